@@ -1,0 +1,3 @@
+"""Controller and test bench for a low-cost blood pressure (NIBP) simulator."""
+
+__version__ = "1.0.0"

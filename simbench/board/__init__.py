@@ -1,0 +1,1 @@
+"""The board interface, its serial links and the pump guard."""

@@ -1,0 +1,74 @@
+"""What every board offers, real or virtual. Times are seconds on the board's own clock."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+FULL_SCALE_COUNTS = 1023
+SUPPLY_V = 5.0
+VOLTS_PER_COUNT = SUPPLY_V / FULL_SCALE_COUNTS
+PWM_STEPS = 255
+
+
+@dataclass(frozen=True)
+class BoardInfo:
+    port: str
+    firmware: str
+    rate_hz: float
+    """Samples a second on each channel, by the board's clock."""
+    measured_rate_hz: float
+    """The same, counted against the computer's clock."""
+    lead_s: float
+    """How long before its start a pulse must be booked."""
+    virtual: bool = False
+    self_protecting: bool = False
+    """Whether the board stops the pump by itself when the computer dies."""
+    has_vent: bool = False
+
+
+@dataclass(frozen=True)
+class SampleBlock:
+    """Evenly spaced samples on the 0–1023 scale; fractional where the board oversamples."""
+
+    start_s: float
+    rate_hz: float
+    pressure_counts: NDArray[np.float64]
+    ecg_counts: NDArray[np.float64] | None = None
+    lost_samples: int = 0
+    """Samples that never arrived, and were filled in from their neighbours."""
+    dropped_bytes: int = 0
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.pressure_counts) / self.rate_hz
+
+
+class Board(Protocol):
+    """Only `PumpGuard` drives a board. A fault stops the pump, then raises `HardwareError`."""
+
+    info: BoardInfo
+
+    def read(self, until_s: float) -> SampleBlock:
+        """Wait for the board's clock to reach `until_s`; return every unread sample, at least one.
+
+        A backlog of many seconds loses its oldest samples, which shows as a jump in `start_s`.
+        """
+
+    def book_pulse(self, start_s: float, width_s: float, duty: float) -> None:
+        """Run the pump once, later. The next pulse may be booked while this one runs."""
+
+    def set_duty(self, duty: float) -> None:
+        """Run the pump steadily. A real board stops it if `read` is no longer called."""
+
+    def set_vent(self, is_open: bool) -> None: ...
+
+    def set_limit(self, pressure_counts: float) -> None:
+        """Above this reading the board keeps the pump off, without waiting for a `read`."""
+
+    def halt(self) -> None:
+        """Pump off and bookings dropped, now. Safe from any thread, twice, and after a fault."""
+
+    def close(self) -> None:
+        """Halt, open the vent and free the port. Never raises and never hangs."""

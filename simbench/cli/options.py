@@ -1,0 +1,59 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+FILE = click.Path(path_type=Path)
+
+
+def _remember_json(ctx: click.Context, _option: click.Parameter, as_json: bool) -> bool:
+    ctx.meta["json"] = as_json
+    return as_json
+
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, callback=_remember_json, help="Print one JSON object."
+)
+overwrite_option = click.option(
+    "--overwrite", is_flag=True, help="Replace output files that already exist."
+)
+encoding_option = click.option(
+    "--encoding", help="Text encoding of the file, where UTF-8, UTF-16 or cp1252 is wrong."
+)
+
+_BENCH_OPTIONS = (
+    click.option("--port", help="Serial port of the board, or auto. Default: the virtual bench."),
+    click.option("--monitor", metavar="NAME", help="Virtual monitor. Default: medium."),
+    click.option("--pump", metavar="NAME", help="Virtual pump. Default: typical."),
+    click.option(
+        "--fault",
+        "faults",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Give the virtual monitor a fault, such as offset=5.",
+    ),
+    click.option("--seed", type=click.IntRange(min=0), help="Seed of the virtual bench."),
+)
+
+
+def bench_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that choose a bench; the command receives them as one `choice`."""
+
+    @functools.wraps(command)
+    def with_choice(**options: Any) -> None:
+        from simbench.procedures.connecting import BenchChoice
+
+        names = ("port", "monitor", "pump", "faults", "seed")
+        given = {name: value for name in names if (value := options.pop(name)) not in (None, ())}
+        root_port = click.get_current_context().find_root().params.get("port")
+        if root_port is not None:
+            given.setdefault("port", root_port)
+        command(choice=BenchChoice(**given), **options)
+
+    for option in reversed(_BENCH_OPTIONS):
+        with_choice = option(with_choice)
+    return with_choice

@@ -1,0 +1,85 @@
+"""What commands print: results on standard output, everything else on standard error."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from simbench.errors import HardwareError, SimbenchError
+from simbench.language import tr, translate
+
+
+def _shared() -> dict[str, Any]:
+    context = click.get_current_context(silent=True)
+    return context.meta if context else {}
+
+
+def say(text: str) -> str:
+    """`text` in the language chosen with `simbench --lang`."""
+    return translate(text, _shared().get("language") or "en")
+
+
+def show(text: str = "") -> None:
+    click.echo(say(text))
+
+
+def note(text: str) -> None:
+    with suppress(OSError):  # a closed terminal must not get in the way of stopping
+        click.echo(say(text), err=True)
+
+
+def warn(text: str) -> None:
+    note(tr("Warning: {message}", message=text))
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Cells are shown as they are, never read as markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def cell(value: object) -> Text:
+        return Text("–" if value is None else say(value) if isinstance(value, str) else str(value))
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for header in headers:
+        table.add_column(cell(header), overflow="fold")
+    for row in rows:
+        table.add_row(*map(cell, row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200
+    console.print(table)
+
+
+def show_json(result: Mapping[str, Any]) -> None:
+    _shared()["json_shown"] = True
+    click.echo(json.dumps(_plain(result), indent=2, allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):  # numpy
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def error_json(error: SimbenchError) -> dict[str, Any]:
+    fault = error.fault if isinstance(error, HardwareError) else None
+    return {"cause": error.cause, "remedy": error.remedy, "fault": fault}
+
+
+def report_error(error: SimbenchError) -> None:
+    note(tr("Error: {message}", message=error.message))
+    if _shared().get("json") and not _shared().get("json_shown"):
+        with suppress(OSError):
+            show_json({"error": error_json(error)})

@@ -1,0 +1,1 @@
+"""The science of ECG and HRV. No I/O and no clock."""

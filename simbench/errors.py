@@ -1,0 +1,63 @@
+"""The errors that users see. Each names a cause and a remedy, and fixes the exit status."""
+
+from enum import StrEnum
+
+from simbench.language import joined, tr
+
+
+class SimbenchError(Exception):
+    """Something that the user can put right. `message` can be translated."""
+
+    exit_status = 2
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+        self.message = joined([cause, remedy]) if remedy else cause
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+class InputError(SimbenchError):
+    """A file, an option or a typed value cannot be used."""
+
+
+class Fault(StrEnum):
+    NO_PORT = "no-port"
+    PORT_BUSY = "port-busy"
+    SILENT_BOARD = "silent-board"
+    UNPLUGGED = "unplugged"
+    BOARD_RESET = "board-reset"
+    STALE_SAMPLES = "stale-samples"
+    CORRUPT_LINK = "corrupt-link"
+    HOST_STALLED = "host-stalled"
+    SENSOR_RAIL = "sensor-rail"
+    SENSOR_FROZEN = "sensor-frozen"
+    SENSOR_ZERO = "sensor-zero"
+    HOSE_OFF = "hose-off"
+    HOSE_BLOCKED = "hose-blocked"
+    OVERPRESSURE = "overpressure"
+    STALLED_CUFF = "stalled-cuff"
+    STORAGE = "storage"
+
+
+class HardwareError(SimbenchError):
+    """The bench broke. Whatever was being measured is void."""
+
+    exit_status = 3
+
+    def __init__(self, fault: Fault, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.args = (fault, cause, remedy)
+        self.fault = fault
+
+
+class Interrupted(SimbenchError):
+    """The user or the operating system asked for a stop."""
+
+    exit_status = 3
+
+    def __init__(self, cause: str = "", remedy: str = "") -> None:
+        super().__init__(cause or tr("Stopped on request. The pump is off."), remedy)

@@ -1,0 +1,42 @@
+"""Where the user's files and the shipped ones live, and how a name finds its file."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+import platformdirs
+
+Kind = Literal["profiles", "calibration", "protocols"]
+
+
+def home_folder() -> Path:
+    chosen = os.environ.get("SIMBENCH_HOME")
+    if chosen:
+        return Path(chosen).expanduser()
+    return platformdirs.user_data_path("simbench", appauthor=False)
+
+
+def user_folder(kind: Kind) -> Path:
+    return home_folder() / kind
+
+
+def shipped_folder(kind: Kind) -> Path:
+    package = Path(__file__).resolve().parent.parent
+    in_wheel = package / "shipped" / kind
+    return in_wheel if in_wheel.is_dir() else package.parent / kind
+
+
+def named_files(kind: Kind) -> dict[str, Path]:
+    """Every TOML file of this kind by name. The user's own hides a shipped one of the same name."""
+    folders = (shipped_folder(kind), user_folder(kind))
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+
+
+def find_file(kind: Kind, name_or_path: str | Path) -> Path | None:
+    path = Path(name_or_path).expanduser()
+    try:
+        if path.is_file():
+            return path
+    except OSError:  # not a legal file name on this platform
+        pass
+    return named_files(kind).get(str(name_or_path))

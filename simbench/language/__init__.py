@@ -1,0 +1,82 @@
+"""The one catalogue of user-facing text, shared by messages, the TUI and reports.
+
+English is written in place with `tr`. The files in `id/` map each English template to Indonesian.
+"""
+
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any, Literal, get_args
+
+Language = Literal["en", "id"]
+LANGUAGES: tuple[Language, ...] = get_args(Language)
+
+
+class Text(str):
+    """An English string that remembers its template, so that it can be translated later."""
+
+    template: str
+    values: Mapping[str, Any]
+
+    def __new__(cls, template: str, values: Mapping[str, Any] | None = None) -> "Text":
+        text = super().__new__(cls, template.format_map(values) if values else template)
+        text.template = template
+        text.values = values or {}
+        return text
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Text, (self.template, self.values)
+
+
+def tr(template: str, /, **values: Any) -> Text:
+    """Mark a literal `str.format` template as text for users. What users typed goes in `values`."""
+    return Text(template, values)
+
+
+def translate(text: str, language: str) -> str:
+    """`text` in `language`. A plain string, such as a name that a user typed, is left alone."""
+    if not isinstance(text, Text):
+        return text
+    template = catalogue(language).get(text.template, text.template)
+    if not text.values:
+        return template
+    values = {
+        name: translate(value, language) if isinstance(value, Text) else value
+        for name, value in text.values.items()
+    }
+    return template.format_map(values)
+
+
+def joined(parts: list[str], separator: str = " ") -> Text:
+    """Several texts as one that can still be translated."""
+    values = {f"part{index}": part for index, part in enumerate(parts)}
+    return Text(separator.join(f"{{{name}}}" for name in values), values)
+
+
+def to_stored(text: Any) -> Any:
+    """A JSON value from which `from_stored` rebuilds the text, in any language."""
+    if isinstance(text, Text):
+        values = {name: to_stored(value) for name, value in text.values.items()}
+        return {"template": text.template, "values": values}
+    if hasattr(text, "item"):  # a numpy number
+        return text.item()
+    return text if isinstance(text, str | int | float) else str(text)
+
+
+def from_stored(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    values = {name: from_stored(value) for name, value in stored["values"].items()}
+    return Text(stored["template"], values)
+
+
+@cache
+def catalogue(language: str) -> dict[str, str]:
+    entries: dict[str, str] = {}
+    folder = files(__name__) / language
+    if folder.is_dir():
+        for part in sorted(folder.iterdir(), key=lambda part: part.name):
+            if part.name.endswith(".toml"):
+                entries.update(tomllib.loads(part.read_text(encoding="utf-8")))
+    return entries

@@ -1,0 +1,1 @@
+"""Calibration lines, uncertainty and decision rules. No I/O and no clock."""

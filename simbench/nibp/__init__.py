@@ -1,0 +1,1 @@
+"""The science of oscillometric pulses. No I/O and no clock."""

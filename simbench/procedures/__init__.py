@@ -1,0 +1,1 @@
+"""Whole jobs: protocols, their steps, the runner and the operator."""

@@ -1,0 +1,1 @@
+"""CSV, PDF and figures, made from stored results alone."""

@@ -1,0 +1,1 @@
+"""The terminal interface. It shows and asks; it computes nothing."""

@@ -1,0 +1,1 @@
+"""A rig with no hardware: pneumatics, monitors and an ECG source."""

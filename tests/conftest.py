@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from simbench.cli.root import root
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """Every test has its own SIMBENCH_HOME."""
+    folder = tmp_path / "home"
+    monkeypatch.setenv("SIMBENCH_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Other people's recordings, which cannot be shipped with the project."""
+    if not REAL_DATA.is_dir():
+        absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        absent("the real recordings are not in ../shared/data")
+    return REAL_DATA
+
+
+@pytest.fixture
+def cli():
+    """Run a command in this process. A traceback fails the test."""
+
+    def run(*arguments, **options):
+        return CliRunner().invoke(root, list(map(str, arguments)), catch_exceptions=False, **options)
+
+    return run
