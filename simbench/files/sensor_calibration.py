@@ -1,0 +1,54 @@
+"""The stored sensor calibrations: the one in use, the earlier ones, and the datasheet line."""
+
+from itertools import count
+from pathlib import Path
+
+from simbench.errors import InputError
+from simbench.files.home import shipped_folder, user_folder
+from simbench.files.saving import writing
+from simbench.files.toml_files import load_toml, save_toml
+from simbench.language import tr
+from simbench.metrology.sensor import SensorCalibration
+
+
+def sensor_calibration_path(virtual: bool) -> Path:
+    return user_folder("calibration") / ("sensor-virtual.toml" if virtual else "sensor.toml")
+
+
+def datasheet_calibration() -> SensorCalibration:
+    return load_toml(shipped_folder("calibration") / "sensor-datasheet.toml", SensorCalibration)
+
+
+def load_sensor_calibration(virtual: bool) -> SensorCalibration:
+    """The line for a real or a virtual bench. One made on the virtual bench never serves a real."""
+    candidates = [stored_calibration(virtual=False)]
+    if virtual:
+        candidates.append(stored_calibration(virtual=True))
+    stored = [calibration for calibration in candidates if calibration is not None]
+    if not stored:
+        return datasheet_calibration().model_copy(update={"virtual": virtual})
+    return max(stored, key=lambda one: one.calibrated_at.timestamp() if one.calibrated_at else 0)
+
+
+def stored_calibration(virtual: bool) -> SensorCalibration | None:
+    path = sensor_calibration_path(virtual)
+    if not path.exists():
+        return None
+    calibration = load_toml(path, SensorCalibration)
+    if calibration.virtual and not virtual:
+        raise InputError(
+            tr("{path} was made on the virtual bench, and cannot serve a real sensor.", path=path),
+            tr("Remove it, or calibrate again with: simbench calibrate sensor"),
+        )
+    return calibration
+
+
+def save_sensor_calibration(calibration: SensorCalibration) -> Path:
+    """Put `calibration` in use. The file that it replaces is kept in the folder `earlier`."""
+    path = sensor_calibration_path(calibration.virtual)
+    if path.exists():
+        names = (path.parent / "earlier" / f"{path.stem}-{number:03}.toml" for number in count(1))
+        with writing(next(name for name in names if not name.exists()), make_folder=True) as copy:
+            copy.write_bytes(path.read_bytes())
+    save_toml(path, calibration, overwrite=True)
+    return path

@@ -1,0 +1,151 @@
+"""The line that turns the pressure sensor's volts into mmHg, and how far it can be trusted."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import AwareDatetime, Field, model_validator
+
+from simbench.language import tr
+from simbench.metrology.uncertainty import Budget, Component, normal, rectangular
+from simbench.schema import Schema
+
+Direction = Literal["up", "down"]
+State = Literal["valid", "overdue", "missing", "drifted"]
+
+# The MPX5100 is good to ±2.5% of span at both ends of its line. Zeroing removes the offset,
+# which leaves a slope that is wrong by twice that at worst.
+_DATASHEET_SLOPE_ERROR = 0.05
+_VOLTS_PER_COUNT = 5 / 1023
+
+
+class Point(Schema):
+    pressure_mmhg: float
+    """What the reference manometer showed."""
+    voltage_v: float
+    run: int = 1
+    direction: Direction | None = None
+
+
+class Reference(Schema):
+    """The manometer that the sensor was compared with, as its certificate describes it."""
+
+    name: str = ""
+    certificate: str = ""
+    uncertainty_mmhg: float | None = Field(default=None, gt=0)
+    """Expanded, with k = 2."""
+    resolution_mmhg: float = Field(default=0, ge=0)
+    due: date | None = None
+
+
+class DriftLevel(Schema):
+    pressure_mmhg: float
+    error_mmhg: float
+    limit_mmhg: float
+    passed: bool
+
+
+class DriftCheck(Schema):
+    checked_at: AwareDatetime
+    levels: tuple[DriftLevel, ...] = Field(min_length=1)
+    zero_shift_mmhg: float = 0
+    """Taken out of the errors, as the bench takes it out at each start."""
+    reference: Reference = Reference()
+
+    @property
+    def passed(self) -> bool:
+        return all(level.passed for level in self.levels)
+
+    @property
+    def max_error_mmhg(self) -> float:
+        return max(abs(level.error_mmhg) for level in self.levels)
+
+
+class SensorCalibration(Schema):
+    format: Literal[1] = 1
+    slope_mmhg_per_v: float = Field(gt=0)
+    intercept_mmhg: float
+    datasheet: bool = False
+    """The maker's nominal line: this sensor was never calibrated."""
+    virtual: bool = False
+    calibrated_at: AwareDatetime | None = None
+    due: date | None = None
+    """The last day on which it is valid."""
+    technician: str = ""
+    r_squared: float | None = None
+    max_residual_mmhg: float | None = None
+    hysteresis_mmhg: float | None = None
+    reference: Reference = Reference()
+    uncertainty: Budget | None = None
+    points: tuple[Point, ...] = ()
+    drift_checks: tuple[DriftCheck, ...] = ()
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        if not self.datasheet and (self.calibrated_at is None or self.due is None):
+            raise ValueError(tr("a calibration needs calibrated_at and due"))
+        return self
+
+    def pressure_mmhg(self, voltage_v: float) -> float:
+        return self.slope_mmhg_per_v * voltage_v + self.intercept_mmhg
+
+    def voltage_v(self, pressure_mmhg: float) -> float:
+        return (pressure_mmhg - self.intercept_mmhg) / self.slope_mmhg_per_v
+
+    @property
+    def residuals_mmhg(self) -> list[float]:
+        """The line less the reference, at each of `points`."""
+        return [self.pressure_mmhg(point.voltage_v) - point.pressure_mmhg for point in self.points]
+
+    def state(self, day: date) -> State:
+        if self.datasheet or self.due is None:
+            return "missing"
+        if self.drift_checks and not self.drift_checks[-1].passed:
+            return "drifted"
+        return "overdue" if day > self.due else "valid"
+
+    def state_text(self, day: date) -> str:
+        state = self.state(day)
+        if state == "missing" and self.virtual:
+            return tr("The virtual sensor is uncalibrated: the datasheet line is used.")
+        if state == "missing" or self.calibrated_at is None:
+            return tr(
+                "The pressure sensor is uncalibrated: the datasheet line is used, "
+                "and pressures are not traceable."
+            )
+        if state == "drifted":
+            return tr(
+                "The pressure sensor failed its drift check on {day}: it must be calibrated again.",
+                day=self.drift_checks[-1].checked_at.date().isoformat(),
+            )
+        if state == "overdue":
+            return tr("The sensor calibration is overdue: it was due on {due}.", due=str(self.due))
+        return tr(
+            "The sensor was calibrated on {day}, valid until {due}.",
+            day=self.calibrated_at.date().isoformat(),
+            due=str(self.due),
+        )
+
+    def components(self, pressure_mmhg: float) -> list[Component]:
+        """What the sensor adds to the uncertainty of a result at this pressure."""
+        if self.uncertainty is not None:
+            sensor = Component(
+                source="sensor",
+                distribution="normal" if self.uncertainty.dof is None else "t",
+                standard_uncertainty=self.uncertainty.standard_uncertainty,
+                dof=self.uncertainty.dof,
+            )
+        elif self.virtual:  # it follows its line by construction, to the converter's step
+            sensor = rectangular("sensor", self.slope_mmhg_per_v * _VOLTS_PER_COUNT / 2)
+        else:
+            sensor = rectangular("sensor", _DATASHEET_SLOPE_ERROR * pressure_mmhg)
+        if not self.drift_checks:
+            return [sensor]
+        return [sensor, rectangular("drift", self.drift_checks[-1].max_error_mmhg)]
+
+
+def bench_components(
+    calibration: SensorCalibration, pressure_mmhg: float, simulator_u95_mmhg: float = 0
+) -> list[Component]:
+    """The bench's share of a budget. A static pressure has no simulator term."""
+    simulator = [normal("simulator", simulator_u95_mmhg)] if simulator_u95_mmhg else []
+    return [*calibration.components(pressure_mmhg), *simulator]
