@@ -1,0 +1,83 @@
+"""One ECG signal as read from a file, and what its readers share."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.errors import InputError
+from simbench.language import tr
+
+RateSource = Literal["file", "time-column", "given", "assumed"]
+
+_MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+
+
+@dataclass(frozen=True)
+class EcgRecording:
+    samples: NDArray[np.float32]
+    """Evenly spaced from time zero. NaN where nothing was measured."""
+    rate_hz: float
+    unit: Literal["mV"] | None
+    """None where the file does not give the scale, as with ADC counts."""
+    format: str
+    signal: str = ""
+    signals: tuple[str, ...] = ()
+    rate_source: RateSource = "file"
+    rails: tuple[float, float] | None = None
+    """The lowest and highest value that the converter can give, where known."""
+    virtual: bool = False
+    warnings: tuple[str, ...] = ()
+    details: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+
+def mv_per_unit(unit: str) -> float | None:
+    return _MV_PER_UNIT.get(unit.strip().lower())
+
+
+def choose_signal(names: Sequence[str], wanted: str | int | None, default: int = 0) -> int:
+    """The index of the signal that is named, or numbered from 1."""
+    if wanted is None:
+        return default
+    text = str(wanted).strip().casefold()
+    folded = [name.strip().casefold() for name in names]
+    if text in folded:
+        return folded.index(text)
+    if text.isdecimal() and 1 <= int(text) <= len(names):
+        return int(text) - 1
+    raise InputError(
+        tr("The recording has no signal {signal}.", signal=wanted),
+        tr("Give --signal a number from 1, or one of: {names}.", names=", ".join(names)),
+    )
+
+
+def check_rate(rate_hz: float) -> None:
+    if not (math.isfinite(rate_hz) and 0 < rate_hz <= 100_000):
+        raise InputError(
+            tr("{rate:g} Hz is not a possible sampling rate.", rate=rate_hz),
+            tr("Give the samples per second with --rate."),
+        )
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn a failure of the file system into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            tr(
+                "Cannot read {path}: {reason}.",
+                path=error.filename or path,
+                reason=error.strerror or error,
+            )
+        ) from error
