@@ -1,0 +1,76 @@
+"""What a run collects, one durable entry at a time. No entry is ever changed or removed."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime, Field
+
+from simbench.language import tr
+from simbench.records.fields import StoredTrace, Words, now
+from simbench.schema import Schema
+
+Source = Literal["typed", "file", "virtual", "bench"]
+"""Typed by a person, read from a file, given by the virtual operator, or measured by the bench."""
+
+Status = Literal["valid", "retaken", "struck", "void", "monitor-error", "not-applicable"]
+"""Only `valid` entries are judged. `void` means that a fault of the bench touched it."""
+
+STATUS_WORDS: dict[Status, str] = {
+    "valid": tr("valid"),
+    "retaken": tr("retaken"),
+    "struck": tr("struck out"),
+    "void": tr("void"),
+    "monitor-error": tr("monitor error"),
+    "not-applicable": tr("not applicable"),
+}
+
+
+class Entry(Schema):
+    number: int = 0
+    """From 1, in the order taken, across readings and measurements. The store assigns it."""
+    step: str
+    slot: str
+    """The place in the step that this entry fills; a retake fills the same one."""
+    taken_at: AwareDatetime = Field(default_factory=now)
+    source: Source
+    status: Status = "valid"
+    reason: Words = ""
+    warnings: tuple[Words, ...] = ()
+    trace: StoredTrace | None = None
+
+
+class Reading(Entry):
+    """What the monitor showed after one determination, in mmHg and beats a minute."""
+
+    profile: str
+    series: int = 1
+    repeat: int = 1
+    systolic: float | None = None
+    diastolic: float | None = None
+    map: float | None = None
+    pulse: float | None = None
+
+
+class Measurement(Entry):
+    """Anything else: a manometer point, a leak rate, a time, an entered value, a checklist item."""
+
+    label: Words
+    value: float | None = None
+    unit: str = ""
+    at_least: bool = False
+    """The test was ended at `value`; the true value is higher."""
+    reference: float | None = None
+    """The bench's pressure when a manometer showed `value`."""
+    answer: bool | None = None
+    """Whether a checklist item was in order."""
+    figures: dict[str, float] = {}
+    """Further figures, each with its unit in its name."""
+    envelope: tuple[tuple[float, float], ...] = ()
+    """Pulse height against cuff pressure, as (pressure, height) in mmHg."""
+
+
+class Note(Schema):
+    """Something that happened during the run, which its report must show."""
+
+    at: AwareDatetime = Field(default_factory=now)
+    kind: Literal["warning", "fault", "stopped", "resumed", "skipped"]
+    text: Words

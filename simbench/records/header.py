@@ -1,0 +1,125 @@
+"""What is fixed when a run starts: who tests what, how, and with which bench."""
+
+from typing import Any, Literal
+
+from pydantic import AwareDatetime
+
+from simbench.records.fields import Blob, Words
+from simbench.schema import Schema
+
+DecisionRule = Literal["simple", "guard-band"]
+
+
+class Device(Schema):
+    """The monitor under test. `name` is free text, such as an inventory tag and a ward."""
+
+    name: str = ""
+    make: str = ""
+    model: str = ""
+    serial: str = ""
+
+    @property
+    def label(self) -> str:
+        identity = " ".join(filter(None, (self.make, self.model, self.serial)))
+        return f"{self.name} ({identity})" if self.name and identity else self.name or identity
+
+    @property
+    def key(self) -> str:
+        """Equal for every visit of one device, whatever the case and spacing that was typed."""
+        parts = (self.make, self.model, self.serial, "" if self.serial else self.name)
+        return "\t".join(folded(part) for part in parts)
+
+
+def folded(text: str) -> str:
+    return " ".join(text.casefold().split())
+
+
+class Party(Schema):
+    name: str = ""
+    address: str = ""
+
+
+class Logo(Schema):
+    suffix: str
+    data: Blob
+
+
+class StepUsed(Schema):
+    id: str
+    kind: str
+    title: Words
+    method: Words
+    """What was done, in a sentence, with the step's own figures."""
+
+
+class ProtocolUsed(Schema):
+    name: str
+    title: Words
+    description: Words = ""
+    subject: Literal["monitor", "bench"] = "monitor"
+    """What the verdict is about. A test of the bench itself says nothing of fitness for use."""
+    decision_rule: DecisionRule = "simple"
+    steps: tuple[StepUsed, ...] = ()
+    overrides: tuple[Words, ...] = ()
+    """One line for each limit that was replaced, or step left out, for this model of device."""
+    content: dict[str, Any] = {}
+    """The whole protocol, with its includes and overrides applied."""
+
+
+class ProfileUsed(Schema):
+    label: str
+    """As readings, statistics and checks name it."""
+    systolic: float
+    diastolic: float
+    map: float
+    pulse: float
+    content: dict[str, Any] = {}
+
+
+class SensorUsed(Schema):
+    state: Literal["calibrated", "overdue", "uncalibrated", "virtual"]
+    """On the day of the run."""
+    content: dict[str, Any] = {}
+
+
+class BenchUsed(Schema):
+    kind: Literal["hardware", "virtual", "file"]
+    shape: str = ""
+    port: str = ""
+    firmware: str = ""
+    rate_hz: float | None = None
+    has_vent: bool = False
+    sensor: SensorUsed | None = None
+    pump: dict[str, Any] | None = None
+    """The pump calibration, whole."""
+    pump_learned: bool = False
+    virtual: dict[str, Any] | None = None
+    """Monitor, pump, faults and seed of the virtual bench."""
+    readings_file: str = ""
+
+
+class ReferenceReading(Schema):
+    """What the same monitor read on a reference simulator."""
+
+    profile: str
+    systolic: float
+    diastolic: float
+    map: float | None = None
+    pulse: float | None = None
+
+
+class Header(Schema):
+    format: Literal[1] = 1
+    software_version: str
+    started_at: AwareDatetime
+    device: Device = Device()
+    customer: Party = Party()
+    laboratory: Party = Party()
+    logo: Logo | None = None
+    technician: str = ""
+    approver: str = ""
+    protocol: ProtocolUsed
+    profiles: tuple[ProfileUsed, ...] = ()
+    bench: BenchUsed
+    reference_readings: tuple[ReferenceReading, ...] = ()
+    warnings: tuple[Words, ...] = ()

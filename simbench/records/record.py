@@ -1,0 +1,132 @@
+"""A run as it was, with its results as they were judged. Reports need nothing else."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime
+
+from simbench.language import tr
+from simbench.records.entries import Measurement, Note, Reading
+from simbench.records.fields import Words
+from simbench.records.header import DecisionRule, Header
+from simbench.schema import Schema
+
+Verdict = Literal["pass", "fail", "incomplete", "error"]
+CheckVerdict = Literal["pass", "fail", "incomplete"]
+Quantity = Literal["systolic", "diastolic", "map", "pulse"]
+
+
+class Contribution(Schema):
+    """One line of an uncertainty budget, in the unit of the result."""
+
+    name: Words
+    distribution: str
+    standard_uncertainty: float
+    dof: float | None = None
+    """None stands for infinite."""
+
+
+class Uncertainty(Schema):
+    budget: tuple[Contribution, ...]
+    combined: float
+    effective_dof: float | None
+    k: float
+    u95: float
+
+
+class Statistic(Schema):
+    """The valid readings of one quantity in one series."""
+
+    step: str
+    profile: str
+    series: int
+    quantity: Quantity
+    unit: str
+    setting: float
+    count: int
+    required: int
+    mean: float | None = None
+    sd: float | None = None
+    error: float | None = None
+    """Mean minus setting. The correction is its negative."""
+    uncertainty: Uncertainty | None = None
+    reference_count: int = 0
+    reference_mean: float | None = None
+    reference_error: float | None = None
+    """Mean minus the mean on the reference simulator."""
+
+
+class Check(Schema):
+    """One value against one limit. Limits are inclusive."""
+
+    step: str
+    name: str
+    label: Words
+    profile: str | None = None
+    series: int | None = None
+    quantity: str
+    setting: float | None = None
+    """The pressure or rate at which `value` was found: the x axis of an error plot."""
+    value: float | None = None
+    unit: str = ""
+    lower: float | None = None
+    upper: float | None = None
+    source: Words = ""
+    verified: bool = False
+    decision_rule: DecisionRule = "simple"
+    uncertainty: Uncertainty | None = None
+    uncertainty_too_large: bool = False
+    verdict: CheckVerdict
+    note: Words = ""
+    """Why there is no value or no verdict, or what qualifies them."""
+
+    @property
+    def limit(self) -> float | None:
+        """The limit as one number: 3 for ±3, and the nearer end of any other range."""
+        if self.lower is None or self.upper is None:
+            return self.lower if self.upper is None else self.upper
+        is_low = self.value is not None and self.value < (self.lower + self.upper) / 2
+        return self.lower if is_low and self.lower != -self.upper else self.upper
+
+    @property
+    def limit_text(self) -> str:
+        if self.lower is None:
+            return "" if self.upper is None else f"≤ {self.upper:g}"
+        if self.upper is None:
+            return f"≥ {self.lower:g}"
+        return f"±{self.upper:g}" if self.lower == -self.upper else f"{self.lower:g} … {self.upper:g}"
+
+
+class Outcome(Schema):
+    verdict: Verdict = "incomplete"
+    finished_at: AwareDatetime | None = None
+    """None while the run can still be resumed."""
+    statistics: tuple[Statistic, ...] = ()
+    checks: tuple[Check, ...] = ()
+
+
+class Record(Header, Outcome):
+    id: int
+    number: str
+    """Unique across benches, for the certificate."""
+    readings: tuple[Reading, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def finished(self) -> bool:
+        return self.finished_at is not None
+
+    @property
+    def is_virtual(self) -> bool:
+        return self.bench.kind == "virtual"
+
+    @property
+    def entries(self) -> list[Reading | Measurement]:
+        return sorted([*self.readings, *self.measurements], key=lambda entry: entry.number)
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """Everything that a report must warn of, each once. Entries carry their own as well."""
+        unfinished = [] if self.finished else [tr("This run was not finished.")]
+        noted = [note.text for note in self.notes if note.kind in ("warning", "fault", "skipped")]
+        return list(dict.fromkeys([*unfinished, *self.warnings, *noted]))
