@@ -31,7 +31,9 @@ class Question:
     """`reading` takes a `Shown` or a `MonitorError`; `manometer` and `value` a float; `checklist`
     and `confirm` a bool; `ready`, `paused` and `finish` take True."""
 
-    kind: Literal["reading", "manometer", "value", "checklist", "confirm", "ready", "paused", "finish"]
+    kind: Literal[
+        "reading", "manometer", "value", "checklist", "confirm", "ready", "paused", "finish"
+    ]
     text: str
     key: str = ""
     """Of the checklist item or entered value."""

@@ -1,6 +1,6 @@
 """What a run collects, one durable entry at a time. No entry is ever changed or removed."""
 
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import AwareDatetime, Field
 
@@ -66,6 +66,21 @@ class Measurement(Entry):
     """Further figures, each with its unit in its name."""
     envelope: tuple[tuple[float, float], ...] = ()
     """Pulse height against cuff pressure, as (pressure, height) in mmHg."""
+
+
+AnyEntry = TypeVar("AnyEntry", bound=Entry)
+
+
+class Amendment(Schema):
+    """Takes an entry out of the judging. The entry itself stays as it was written."""
+
+    entry: int
+    status: Literal["retaken", "struck"]
+    reason: Words
+    at: AwareDatetime = Field(default_factory=now)
+
+    def applied_to(self, entry: AnyEntry) -> AnyEntry:
+        return entry.model_copy(update={"status": self.status, "reason": self.reason})
 
 
 class Note(Schema):

@@ -4,10 +4,10 @@ from typing import Any, Literal
 
 from pydantic import AwareDatetime
 
+from simbench.metrology.decision import Rule
+from simbench.metrology.sensor import SensorCalibration
 from simbench.records.fields import Blob, Words
 from simbench.schema import Schema
-
-DecisionRule = Literal["simple", "guard-band"]
 
 
 class Device(Schema):
@@ -58,7 +58,7 @@ class ProtocolUsed(Schema):
     description: Words = ""
     subject: Literal["monitor", "bench"] = "monitor"
     """What the verdict is about. A test of the bench itself says nothing of fitness for use."""
-    decision_rule: DecisionRule = "simple"
+    decision_rule: Rule = "simple"
     steps: tuple[StepUsed, ...] = ()
     overrides: tuple[Words, ...] = ()
     """One line for each limit that was replaced, or step left out, for this model of device."""
@@ -76,12 +76,6 @@ class ProfileUsed(Schema):
     content: dict[str, Any] = {}
 
 
-class SensorUsed(Schema):
-    state: Literal["calibrated", "overdue", "uncalibrated", "virtual"]
-    """On the day of the run."""
-    content: dict[str, Any] = {}
-
-
 class BenchUsed(Schema):
     kind: Literal["hardware", "virtual", "file"]
     shape: str = ""
@@ -89,7 +83,7 @@ class BenchUsed(Schema):
     firmware: str = ""
     rate_hz: float | None = None
     has_vent: bool = False
-    sensor: SensorUsed | None = None
+    sensor: SensorCalibration | None = None
     pump: dict[str, Any] | None = None
     """The pump calibration, whole."""
     pump_learned: bool = False
@@ -114,6 +108,7 @@ class Header(Schema):
     started_at: AwareDatetime
     device: Device = Device()
     customer: Party = Party()
+    location: str = ""
     laboratory: Party = Party()
     logo: Logo | None = None
     technician: str = ""

@@ -5,32 +5,16 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from simbench.language import tr
+from simbench.metrology.decision import Rule
+from simbench.metrology.uncertainty import Budget
 from simbench.records.entries import Measurement, Note, Reading
 from simbench.records.fields import Words
-from simbench.records.header import DecisionRule, Header
+from simbench.records.header import Header
 from simbench.schema import Schema
 
 Verdict = Literal["pass", "fail", "incomplete", "error"]
 CheckVerdict = Literal["pass", "fail", "incomplete"]
 Quantity = Literal["systolic", "diastolic", "map", "pulse"]
-
-
-class Contribution(Schema):
-    """One line of an uncertainty budget, in the unit of the result."""
-
-    name: Words
-    distribution: str
-    standard_uncertainty: float
-    dof: float | None = None
-    """None stands for infinite."""
-
-
-class Uncertainty(Schema):
-    budget: tuple[Contribution, ...]
-    combined: float
-    effective_dof: float | None
-    k: float
-    u95: float
 
 
 class Statistic(Schema):
@@ -48,7 +32,7 @@ class Statistic(Schema):
     sd: float | None = None
     error: float | None = None
     """Mean minus setting. The correction is its negative."""
-    uncertainty: Uncertainty | None = None
+    uncertainty: Budget | None = None
     reference_count: int = 0
     reference_mean: float | None = None
     reference_error: float | None = None
@@ -72,9 +56,10 @@ class Check(Schema):
     upper: float | None = None
     source: Words = ""
     verified: bool = False
-    decision_rule: DecisionRule = "simple"
-    uncertainty: Uncertainty | None = None
-    uncertainty_too_large: bool = False
+    decision_rule: Rule = "simple"
+    uncertainty: Budget | None = None
+    in_guard_band: bool = False
+    bench_too_uncertain: bool = False
     verdict: CheckVerdict
     note: Words = ""
     """Why there is no value or no verdict, or what qualifies them."""
@@ -93,7 +78,9 @@ class Check(Schema):
             return "" if self.upper is None else f"≤ {self.upper:g}"
         if self.upper is None:
             return f"≥ {self.lower:g}"
-        return f"±{self.upper:g}" if self.lower == -self.upper else f"{self.lower:g} … {self.upper:g}"
+        return (
+            f"±{self.upper:g}" if self.lower == -self.upper else f"{self.lower:g} … {self.upper:g}"
+        )
 
 
 class Outcome(Schema):
@@ -102,6 +89,8 @@ class Outcome(Schema):
     """None while the run can still be resumed."""
     statistics: tuple[Statistic, ...] = ()
     checks: tuple[Check, ...] = ()
+    remarks: tuple[Words, ...] = ()
+    """Warnings that arose from the judging."""
 
 
 class Record(Header, Outcome):
@@ -129,4 +118,4 @@ class Record(Header, Outcome):
         """Everything that a report must warn of, each once. Entries carry their own as well."""
         unfinished = [] if self.finished else [tr("This run was not finished.")]
         noted = [note.text for note in self.notes if note.kind in ("warning", "fault", "skipped")]
-        return list(dict.fromkeys([*unfinished, *self.warnings, *noted]))
+        return list(dict.fromkeys([*unfinished, *self.warnings, *noted, *self.remarks]))

@@ -1,0 +1,100 @@
+"""One device across its visits: what each found, and how its errors have moved."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from statistics import fmean, linear_regression
+
+from simbench.errors import InputError
+from simbench.language import tr
+from simbench.records.header import Device, folded
+from simbench.records.record import Check, Record
+from simbench.records.searching import Summary
+from simbench.records.store import Store
+
+DAYS_A_YEAR = 365.25
+# Over a shorter time, a rate per year would only magnify the scatter.
+MIN_DAYS_FOR_A_RATE = 30
+
+
+@dataclass(frozen=True)
+class Visit:
+    run_id: int
+    at: datetime
+    value: float
+
+
+@dataclass(frozen=True)
+class Drift:
+    """One check over the visits. Virtual runs never share a line with real ones."""
+
+    check: Check
+    """As it was at the last visit."""
+    virtual: bool
+    visits: tuple[Visit, ...]
+
+    @property
+    def change(self) -> float | None:
+        return self.visits[-1].value - self.visits[0].value if len(self.visits) > 1 else None
+
+    @property
+    def per_year(self) -> float | None:
+        """The slope of a straight line through all visits."""
+        days = [(visit.at - self.visits[0].at).total_seconds() / 86400 for visit in self.visits]
+        if days[-1] < MIN_DAYS_FOR_A_RATE:
+            return None
+        return linear_regression(days, [visit.value for visit in self.visits]).slope * DAYS_A_YEAR
+
+
+@dataclass(frozen=True)
+class History:
+    device: Device
+    runs: tuple[Summary, ...]
+    drifts: tuple[Drift, ...]
+
+
+def find_device(store: Store, text: str) -> Device:
+    """The one device that `text` means: its serial or name, or else words that only it has."""
+    found = [run.device for run in store.devices(text)]
+    named = [one for one in found if folded(text) in map(folded, (one.serial, one.name, one.label))]
+    found = named or found
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        raise InputError(
+            tr("No device matches '{text}'.", text=text),
+            tr("See them with: simbench records devices"),
+        )
+    raise InputError(
+        tr(
+            "Several devices match '{text}': {devices}.",
+            text=text,
+            devices="; ".join(device.label for device in found[:5]),
+        ),
+        tr("Add the make, model or serial number."),
+    )
+
+
+def history(store: Store, device: Device) -> History:
+    runs = store.runs_of(device)
+    visits: dict[tuple[object, ...], list[Visit]] = defaultdict(list)
+    latest: dict[tuple[object, ...], Check] = {}
+    for run in runs:
+        if run.finished:
+            for key, checks in _comparable(store.load(run.id)).items():
+                values = [check.value for check in checks if check.value is not None]
+                visits[key].append(Visit(run.id, run.started_at, fmean(values)))
+                latest[key] = checks[-1]
+    drifts = (Drift(latest[key], bool(key[0]), tuple(visits[key])) for key in visits)
+    return History(device, tuple(runs), tuple(drifts))
+
+
+def _comparable(record: Record) -> dict[tuple[object, ...], list[Check]]:
+    """A record's judged values by what they measure, whatever the protocol and the series."""
+    rooms = {step.id for step in record.protocol.steps if step.kind == "conditions"}
+    groups: dict[tuple[object, ...], list[Check]] = defaultdict(list)
+    for check in record.checks:
+        if check.value is not None and check.verdict != "incomplete" and check.step not in rooms:
+            key = (record.is_virtual, check.name, check.profile, check.quantity, check.setting)
+            groups[(*key, check.unit)].append(check)
+    return groups

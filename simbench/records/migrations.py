@@ -1,0 +1,72 @@
+"""The layout of the store, as the steps that build it. Add steps; never edit a released one."""
+
+APPLICATION_ID = 0x53494D42  # "SIMB"
+
+
+def _refuse(name: str, event: str, table: str, condition: str = "1") -> str:
+    return (
+        f"CREATE TRIGGER {name} BEFORE {event} ON {table} WHEN {condition} "
+        "BEGIN SELECT RAISE(ABORT, 'a record cannot be changed'); END"
+    )
+
+
+def _finished(row: str) -> str:
+    return f"(SELECT finished_at FROM runs WHERE id = {row}.run_id) IS NOT NULL"
+
+
+_LOGS = ("headers", "entries", "amendments", "notes")
+
+_FIRST = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    """CREATE TABLE runs (
+        id INTEGER PRIMARY KEY, number TEXT NOT NULL UNIQUE,
+        started_at TEXT NOT NULL, finished_at TEXT, verdict TEXT NOT NULL,
+        protocol TEXT NOT NULL, bench TEXT NOT NULL, device_key TEXT NOT NULL,
+        name TEXT NOT NULL, make TEXT NOT NULL, model TEXT NOT NULL, serial TEXT NOT NULL,
+        customer TEXT NOT NULL, search_text TEXT NOT NULL)""",
+    "CREATE INDEX runs_by_device ON runs (device_key, id)",
+    "CREATE INDEX runs_by_verdict ON runs (verdict, id)",
+    "CREATE INDEX runs_unfinished ON runs (id) WHERE finished_at IS NULL",
+    "CREATE VIRTUAL TABLE search USING fts5 (grams, content='', detail=none, columnsize=0)",
+    "CREATE TABLE logos (digest TEXT PRIMARY KEY, suffix TEXT NOT NULL, data BLOB NOT NULL)",
+    """CREATE TABLE headers (
+        run_id INTEGER PRIMARY KEY REFERENCES runs, body TEXT NOT NULL,
+        logo TEXT REFERENCES logos)""",
+    *(
+        f"""CREATE TABLE {table} (
+        run_id INTEGER NOT NULL REFERENCES runs, number INTEGER NOT NULL,
+        kind TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (run_id, number))"""
+        for table in ("entries", "amendments", "notes")
+    ),
+    "CREATE TABLE outcomes (run_id INTEGER PRIMARY KEY REFERENCES runs, body TEXT NOT NULL)",
+    *(
+        _refuse(f"{table}_no_{event}", event, table)
+        for table in (*_LOGS, "logos")
+        for event in ("update", "delete")
+    ),
+    *(
+        _refuse(f"{table}_closed", "insert", table, _finished("NEW"))
+        for table in (*_LOGS, "outcomes")
+    ),
+    _refuse("outcomes_no_update", "update", "outcomes"),
+    _refuse("outcomes_no_delete", "delete", "outcomes", _finished("OLD")),
+    _refuse("runs_closed", "update", "runs", "OLD.finished_at IS NOT NULL"),
+    _refuse("runs_keep_identity", "update of id, number", "runs"),
+    _refuse("runs_no_delete", "delete", "runs"),
+    # INSERT OR REPLACE removes rows without firing the delete triggers.
+    _refuse(
+        "runs_no_replace",
+        "insert",
+        "runs",
+        "EXISTS (SELECT 1 FROM runs WHERE id = NEW.id OR number = NEW.number)",
+    ),
+    _refuse(
+        "logos_no_replace",
+        "insert",
+        "logos",
+        "EXISTS (SELECT 1 FROM logos WHERE digest = NEW.digest)",
+    ),
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_FIRST,)
+"""A store's `user_version` is the number of these that it has had."""

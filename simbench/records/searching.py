@@ -1,0 +1,86 @@
+"""Finding runs by any part of a word, in a time that does not grow with the store.
+
+Every run of one, two and three letters is indexed, in hexadecimal so that nothing that a user
+types is ever read as query syntax. The index proposes runs; the text itself has the last word.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from simbench.records.header import Device, Header, folded
+from simbench.records.record import Verdict
+
+GRAM_LETTERS = 3
+MAX_WORDS = 20
+
+SUMMARY_COLUMNS = (
+    "id, number, started_at, finished_at, verdict, protocol, bench, customer, "
+    "name, make, model, serial"
+)
+
+
+@dataclass(frozen=True)
+class Summary:
+    id: int
+    number: str
+    started_at: datetime
+    finished: bool
+    verdict: Verdict
+    protocol: str
+    bench: str
+    customer: str
+    device: Device
+
+    @classmethod
+    def of(cls, row: tuple[Any, ...]) -> "Summary":
+        run_id, number, started, finished, verdict, protocol, bench, customer = row[:8]
+        device = Device(**dict(zip(("name", "make", "model", "serial"), row[8:], strict=True)))
+        when = datetime.fromisoformat(started)
+        return cls(run_id, number, when, bool(finished), verdict, protocol, bench, customer, device)
+
+
+def search_text(header: Header, number: str) -> str:
+    parts = (
+        number,
+        header.started_at.date().isoformat(),
+        header.device.label,
+        header.protocol.name,
+        header.customer.name,
+        header.location,
+        header.technician,
+    )
+    return folded(" ".join(parts))
+
+
+def _grams(word: str, letters: int) -> set[str]:
+    return {word[at : at + letters].encode().hex() for at in range(len(word) - letters + 1)}
+
+
+def index_terms(text: str) -> str:
+    sizes = range(1, GRAM_LETTERS + 1)
+    return " ".join(
+        {gram for word in text.split() for size in sizes for gram in _grams(word, size)}
+    )
+
+
+def search_query(
+    text: str, verdict: str | None, unfinished: bool, before_id: int | None
+) -> tuple[str, list[Any]]:
+    """SQL that still needs its LIMIT, and its values."""
+    words = folded(text.encode(errors="replace").decode()).split()[:MAX_WORDS]
+    tables, order = "runs", "runs.id"
+    conditions: list[tuple[str, Any]] = []
+    if words:
+        tables, order = "search CROSS JOIN runs ON runs.id = search.rowid", "search.rowid"
+        grams = {gram for word in words for gram in _grams(word, min(len(word), GRAM_LETTERS))}
+        conditions.append(("search MATCH ?", " ".join(grams)))
+        conditions += [("instr(search_text, ?)", word) for word in words]
+    if verdict:
+        conditions.append(("verdict = ?", verdict))
+    if before_id is not None:
+        conditions.append((f"{order} < ?", before_id))
+    clauses = [clause for clause, _ in conditions] + ["finished_at IS NULL"] * unfinished
+    where = " AND ".join(clauses) or "1"
+    sql = f"SELECT {SUMMARY_COLUMNS} FROM {tables} WHERE {where} ORDER BY {order} DESC"
+    return sql, [value for _, value in conditions]
