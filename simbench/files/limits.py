@@ -1,0 +1,15 @@
+"""How large a file may be. Each limit is far above real use; docs/files.md lists them."""
+
+MEGABYTE = 1_000_000
+
+TOML_BYTES = 1 * MEGABYTE
+TOML_DEPTH = 20
+
+TEXT_TABLE_BYTES = 2_000 * MEGABYTE
+WORKBOOK_UNPACKED_BYTES = 300 * MEGABYTE
+TABLE_ROWS = 100_000_000
+TYPED_ROWS = 100_000
+"""For tables that people fill in, as against recordings."""
+TABLE_COLUMNS = 1_000
+LINE_CHARACTERS = 100_000
+TITLE_ROWS = 500

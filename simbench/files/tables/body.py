@@ -1,0 +1,163 @@
+"""The rows under the header, checked for shape. Plain blocks of numbers are parsed by numpy."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.errors import InputError
+from simbench.files.tables.layout import Layout
+from simbench.files.tables.sheets import Block, CellSheet, TextSheet, row_error
+from simbench.files.tables.splitting import SPACES, WIDE_SPACES, Row, is_comment
+from simbench.language import tr
+
+_MOST_WARNINGS = 10
+
+
+class Body:
+    def __init__(
+        self, sheet: CellSheet | TextSheet, delimiter: str, layout: Layout, most_rows: int
+    ) -> None:
+        self.sheet = sheet
+        self.delimiter = delimiter
+        self.layout = layout
+        self.width = layout.width
+        self.most_rows = most_rows
+        self.warnings: list[str] = []
+        self._spaced = delimiter in (SPACES, WIDE_SPACES)
+        self._kept: list[Row] | None = None
+
+    def keep(self, rows: list[Row]) -> None:
+        self._kept = rows
+
+    def parts(self) -> Iterator[Block | list[Row]]:
+        """The body in order: text that is still to be split, or rows that are ready."""
+        layout = self.layout
+        first = layout.body[0].number if layout.body else (layout.header or Row(0, [])).number + 1
+        if self._kept is not None:
+            yield self._kept
+        elif isinstance(self.sheet, CellSheet):
+            yield self._checked([row for row in self.sheet.rows if row.number >= first])
+        else:
+            yield from self.sheet.blocks(first)
+
+    def rows_of(self, part: Block | list[Row]) -> list[Row]:
+        if isinstance(part, Block) and isinstance(self.sheet, TextSheet):
+            return self._checked(self.sheet.split(part, self.delimiter))
+        return part  # type: ignore[return-value]
+
+    def each_row(self) -> Iterator[Row]:
+        count = 0
+        for part in self.parts():
+            rows = self.rows_of(part)
+            self.check_count(count := count + len(rows))
+            yield from rows
+
+    def rows(self) -> list[Row]:
+        return list(self.each_row())
+
+    def check_count(self, count: int) -> None:
+        if count > self.most_rows:
+            raise InputError(
+                tr(
+                    "{file} has more than {limit} rows.",
+                    file=self.sheet.source,
+                    limit=self.most_rows,
+                ),
+                tr("Check that it is the right file, or split it."),
+            )
+
+    def plain_numbers(
+        self, block: Block, places: Sequence[int], decimal_mark: str
+    ) -> NDArray[np.float64] | None:
+        """A column for each place, or None if anything in the block needs a closer look."""
+        text = "\n".join(block.lines)
+        delimiter = self.delimiter or ";"
+        foreign = {'"', "#", ".", ","} - {decimal_mark, delimiter}
+        if not text.strip() or any(mark in text for mark in foreign):
+            return None
+        if not self._spaced and not self._is_regular(text, len(block.lines), delimiter):
+            return None
+        swap = decimal_mark == "," and delimiter != ","
+        try:
+            values = np.loadtxt(
+                text.replace(",", ".").split("\n") if swap else block.lines,
+                delimiter=None if self._spaced else delimiter,
+                usecols=None if self._spaced else places,
+                comments=None,
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        if self._spaced:
+            if values.shape[1] != self.width:
+                return None
+            values = values[:, places]
+        return values if len(values) == len(block.lines) and np.isfinite(values).all() else None
+
+    def _is_regular(self, text: str, line_count: int, delimiter: str) -> bool:
+        """Whether every line has the header's number of cells, or one more that is empty."""
+        if not delimiter.isascii():
+            return False
+        data = np.frombuffer(f"{text}\n".encode(), np.uint8)
+        marks = data[(data == ord(delimiter)) | (data == ord("\n"))]
+        per_line = self.width + (f"{text}\n".count(f"{delimiter}\n") == line_count)
+        if len(marks) != per_line * line_count:
+            return False
+        return bool((marks[per_line - 1 :: per_line] == ord("\n")).all())
+
+    def _checked(self, rows: list[Row]) -> list[Row]:
+        header = self.layout.header.cells if self.layout.header else None
+        kept = []
+        for row in rows:
+            if row.cells == header:
+                self.leave_out(row.number, tr("it repeats the header"))
+            elif is_comment(row.cells[0]):
+                self.leave_out(row.number, tr("it is a comment"))
+            else:
+                if len(row.cells) != self.width:
+                    self._check_width(row)
+                kept.append(row)
+        return kept
+
+    def _check_width(self, row: Row) -> None:
+        """Refuse a row whose cells may have slipped into the wrong columns."""
+        if isinstance(self.sheet, CellSheet) or (len(row.cells) < self.width and not self._spaced):
+            return
+        if self._spaced:
+            remedy = tr('Fill every cell (- for none), and put "quotes" round text with spaces.')
+        elif self.delimiter == ",":
+            remedy = tr("If a comma is a decimal mark or part of a text, put that cell in quotes.")
+        else:
+            remedy = tr("Give every column a heading, or delete the extra cells.")
+        raise row_error(
+            self.sheet.source,
+            row.number,
+            tr(
+                '"{value}" has {count} cells where the table has {width}',
+                value=shortened((self.delimiter or ";").join(row.cells)),
+                count=len(row.cells),
+                width=self.width,
+            ),
+            remedy,
+        )
+
+    def leave_out(self, row_number: int, reason: str) -> None:
+        source = self.sheet.source
+        if len(self.warnings) < _MOST_WARNINGS:
+            warning = tr(
+                "{file}, row {row} is left out: {reason}.",
+                file=source,
+                row=row_number,
+                reason=reason,
+            )
+        else:
+            warning = tr("{file}: more rows may be left out for such reasons.", file=source)
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+
+def shortened(text: str, most: int = 60) -> str:
+    """A cell as a message may quote it: on one line, and with no terminal codes."""
+    text = text if len(text) <= most else f"{text[: most - 1]}…"
+    return "".join(character if character.isprintable() else " " for character in text)

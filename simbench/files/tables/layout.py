@@ -1,0 +1,123 @@
+"""Which of a table's first rows are titles, which is the header, and where the values begin."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from simbench.files.tables.columns import Column
+from simbench.files.tables.numbers import is_blank, is_number
+from simbench.files.tables.splitting import Row, is_comment
+from simbench.files.tables.units import unit_named
+
+SAMPLE_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Layout:
+    body: list[Row]
+    """The rows of values among the first rows."""
+    header: Row | None = None
+    headers: list[str] = field(default_factory=list)
+    """The header's cells, each with the unit from a row beneath it, if there is one."""
+    matched: int = 0
+
+    @property
+    def width(self) -> int:
+        """A header that is narrower than its rows does not widen: such rows are refused."""
+        if self.header:
+            return len(self.headers)
+        return Counter(len(row.cells) for row in self.sample).most_common(1)[0][0]
+
+    @property
+    def sample(self) -> list[Row]:
+        return self.body[:SAMPLE_ROWS]
+
+
+def named_layout(rows: list[Row], columns: Sequence[Column]) -> Layout | None:
+    """The header is the first row that names the most columns, required ones counting first."""
+    best, best_score = None, (0, 0, False)
+    for index, row in enumerate(rows):
+        if all(cell[:1].isdigit() for cell in row.cells if cell):
+            continue
+        found = [column for column in columns if column.places_in(row.cells)]
+        # "Time, 10:30" in a title block names a column too, but a header holds no values.
+        only_words = not any(cell[:1].isdigit() for cell in row.cells)
+        score = (sum(column.required for column in found), len(found), only_words)
+        if found and score > best_score:
+            best, best_score = index, score
+    if best is None:
+        return None
+    return _under_header(rows, best, matched=best_score[1])
+
+
+def numeric_layout(rows: list[Row]) -> Layout | None:
+    """The values begin at the first row that has numbers where most rows have them."""
+    sample = [row for row in rows[-SAMPLE_ROWS:] if any(map(is_number, row.cells))]
+    counts = Counter(at for row in sample for at, cell in enumerate(row.cells) if is_number(cell))
+    places = [at for at, count in counts.items() if 2 * count > len(sample)]
+    first = next((index for index, row in enumerate(rows) if _is_values(row, places)), None)
+    if first is None:
+        return None
+    while first and _is_damaged_values(rows[first - 1], places):
+        first -= 1
+    for index in (first - 2, first - 1):
+        if index >= 0 and _is_header(rows[index], places):
+            layout = _under_header(rows, index)
+            if layout.body[:1] == [rows[first]]:
+                return layout
+    return Layout(rows[first:])
+
+
+def _is_values(row: Row, places: list[int]) -> bool:
+    numbers = [is_number(row.cell(at)) for at in places]
+    return bool(numbers) and all(numbers) and not is_comment(row.cells[0])
+
+
+def _is_damaged_values(row: Row, places: list[int]) -> bool:
+    """Such a row must be reported, not passed over as a title."""
+    cells = [row.cell(at) for at in sorted(places)]
+    if is_comment(row.cells[0]) or not any(cells):
+        return False
+    return all(is_blank(cell) or _is_mostly_digits(cell) for cell in cells) or (
+        len(cells) > 1 and is_number(cells[0])
+    )
+
+
+def _is_mostly_digits(cell: str) -> bool:
+    is_date_or_time = cell.count("-") > 1 or "/" in cell or ":" in cell
+    return not is_date_or_time and 2 * sum(map(str.isdigit, cell)) > len(cell)
+
+
+def _is_header(row: Row, places: list[int]) -> bool:
+    named = [row.cell(at) for at in places if at or row.cell(at)]  # an index may have no name
+    return bool(named) and all(cell and not is_number(cell) for cell in named)
+
+
+def _under_header(rows: list[Row], index: int, matched: int = 0) -> Layout:
+    header, body = rows[index], rows[index + 1 :]
+    headers = list(header.cells)
+    if body and _is_units(body[0]):
+        units = [_bare(body[0].cell(at)) for at in range(len(headers))]
+        headers = [
+            f"{text} ({unit})" if unit_named(unit) else text
+            for text, unit in zip(headers, units, strict=True)
+        ]
+        body = body[1:]
+    if (
+        body
+        and not any(cell.strip("-=_:+| ") for cell in body[0].cells)
+        and "---" in body[0].cell(0)
+    ):
+        body = body[1:]  # a ruled line
+    return Layout(body, header, headers, matched)
+
+
+def _bare(cell: str) -> str:
+    return cell.strip("()[]' ")
+
+
+def _is_units(row: Row) -> bool:
+    cells = [_bare(cell) for cell in row.cells]
+    return any(map(unit_named, cells)) and all(
+        unit_named(cell) or is_blank(cell) or cell.startswith(("hh:", "m:s")) for cell in cells
+    )

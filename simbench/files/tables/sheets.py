@@ -1,0 +1,95 @@
+"""Where rows come from. A text file is read a block at a time, so that its size hardly matters."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from simbench.errors import InputError
+from simbench.files import limits
+from simbench.files.decoding import reading
+from simbench.files.tables.splitting import OpenQuote, Row, split_rows, without_invisibles
+from simbench.language import tr
+
+HEAD_ROWS = limits.TITLE_ROWS + 200
+_BLOCK_CHARACTERS = 1 << 16
+
+
+class Block(NamedTuple):
+    first_number: int
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class CellSheet:
+    """A worksheet, whose cells need no splitting."""
+
+    source: str
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class TextSheet:
+    source: str
+    open: Callable[[], TextIO]
+
+    def head(self) -> list[str]:
+        """The first lines: enough to find the header and the delimiter."""
+        lines: list[str] = []
+        filled = 0
+        for block in self.blocks(1):
+            for line in block.lines:
+                lines.append(line)
+                filled += bool(line.strip(" \t,;"))
+                if filled == HEAD_ROWS or len(lines) == limits.TYPED_ROWS:
+                    return lines
+        return lines
+
+    def blocks(self, first_number: int) -> Iterator[Block]:
+        with reading(Path(self.source)), self.open() as file:
+            for _ in range(first_number - 1):
+                file.readline()
+            while text := file.read(_BLOCK_CHARACTERS):
+                text += file.readline(limits.LINE_CHARACTERS + 1)
+                lines = without_invisibles(_to_closing_quote(text, file)).split("\n")
+                if not lines[-1]:
+                    lines.pop()
+                self._check_lengths(lines, first_number)
+                yield Block(first_number, lines)
+                first_number += len(lines)
+
+    def split(self, block: Block, delimiter: str) -> list[Row]:
+        try:
+            return list(split_rows(block.lines, block.first_number, delimiter))
+        except OpenQuote as error:
+            raise row_error(
+                self.source,
+                error.row_number,
+                tr("a quotation mark is opened and not closed"),
+                tr("Close it or delete it."),
+            ) from error
+
+    def _check_lengths(self, lines: list[str], first_number: int) -> None:
+        if lines and len(longest := max(lines, key=len)) > limits.LINE_CHARACTERS:
+            raise row_error(
+                self.source,
+                first_number + lines.index(longest),
+                tr("the row is longer than {limit} characters", limit=limits.LINE_CHARACTERS),
+                tr("Put each sample or reading on a row of its own."),
+            )
+
+
+def _to_closing_quote(text: str, file: TextIO) -> str:
+    """Extend `text` so that it does not end inside a cell of several lines."""
+    parts, quotes, room = [text], text.count('"'), limits.LINE_CHARACTERS
+    while quotes % 2 and room > 0 and (line := file.readline(limits.LINE_CHARACTERS + 1)):
+        parts.append(line)
+        quotes += line.count('"')
+        room -= len(line)
+    return "".join(parts)
+
+
+def row_error(source: str, row_number: int, cause: str, remedy: str = "") -> InputError:
+    return InputError(
+        tr("{file}, row {row}: {cause}.", file=source, row=row_number, cause=cause), remedy
+    )
