@@ -1,0 +1,107 @@
+"""pyfirmata2's client, mended where it would hang, guess or leave the pump running."""
+
+import time
+from contextlib import suppress
+
+import pyfirmata2
+import serial
+from pyfirmata2 import (
+    ANALOG_MESSAGE,
+    END_SYSEX,
+    REPORT_FIRMWARE,
+    REPORT_VERSION,
+    START_SYSEX,
+    SYSTEM_RESET,
+)
+
+from simbench.board.framing import Framer, Message
+from simbench.board.interface import PWM_STEPS
+
+BAUD = 57600
+ANSWER_WITHIN_S = 6.0  # opening the port resets an Uno, which answers 2 to 4 s later
+ASK_EVERY_S = 0.5
+NAME_WITHIN_S = 0.5
+DRAIN_WITHIN_S = 0.2
+
+
+def pwm_level(duty: float) -> int:
+    """Out of range, pyfirmata2 wraps round: 1.2 gives 20%. NaN means off."""
+    return round(min(duty, 1.0) * PWM_STEPS) if duty > 0 else 0
+
+
+class FirmataClient(pyfirmata2.Board):
+    """Has no thread of its own, so whoever calls `receive` sees every error (`OSError`)."""
+
+    def __init__(self, port: serial.Serial, pump_pin: int) -> None:
+        # The parent's constructor is a five-second busy wait that takes silence for success.
+        self.sp = port
+        self.name = port.port
+        self.pump_pin = pump_pin
+        self.framer = Framer()
+        self._command_handlers: dict[int, object] = {}  # the parent shares one among all boards
+        self.setup_layout(pyfirmata2.BOARDS["arduino_nano"])  # an Uno's pins, plus A6 and A7
+
+    def handshake(self) -> bool:
+        """Stop whatever an earlier program left running, then see whether Firmata answers."""
+        self.stop_and_reset()
+        deadline = time.perf_counter() + ANSWER_WITHIN_S
+        next_question = 0.0
+        answered = False
+        while (now := time.perf_counter()) < deadline and self.firmware is None:
+            if self.firmata_version and not answered:
+                answered, deadline, next_question = True, now + NAME_WITHIN_S, now
+            if now >= next_question:
+                self.sp.write(bytes([REPORT_VERSION]))
+                self.send_sysex(REPORT_FIRMWARE, [])
+                next_question = now + ASK_EVERY_S
+            for message in self.receive():
+                self._note_identity(message)
+        return bool(self.firmware is not None or self.firmata_version)
+
+    def _note_identity(self, message: Message) -> None:
+        if message.status == REPORT_VERSION and message.data[0] == 2:  # every Firmata is 2.x
+            self._handle_report_version(*message.data)
+        elif _is_firmware_report(message):
+            self._handle_report_firmware(*message.data[1:])
+
+    def is_greeting(self, message: Message) -> bool:
+        """Whether this is what the firmware says unasked when it starts."""
+        if message.status == REPORT_VERSION:
+            return tuple(message.data) == self.firmata_version
+        return _is_firmware_report(message)
+
+    def receive(self, *, wait: bool = True) -> list[Message]:
+        """The whole, valid messages that have come; waits no longer than the port's timeout."""
+        chunk = self.sp.read(1) if wait else b""
+        if waiting := self.bytes_available():
+            chunk += self.sp.read(waiting)
+        return self.framer.feed(chunk)
+
+    def write_pump(self, level: int) -> None:
+        """Always sent, so a stop can be repeated. END_SYSEX frees a board deafened by a stray F0."""
+        self.sp.write(bytes([END_SYSEX, ANALOG_MESSAGE | self.pump_pin, level & 0x7F, level >> 7]))
+
+    def stop_and_reset(self) -> None:
+        """All outputs low and all reporting off. Pin modes must be set again afterwards."""
+        self.write_pump(0)
+        self.sp.write(bytes([END_SYSEX, SYSTEM_RESET]))
+
+    def exit(self) -> None:
+        if not self.sp.is_open:
+            return
+        # After an unplug, pyserial raises OSError, termios.error and more; none matters now.
+        with suppress(Exception):
+            self.stop_and_reset()
+        with suppress(Exception):
+            deadline = time.perf_counter() + DRAIN_WITHIN_S
+            while self.sp.out_waiting and time.perf_counter() < deadline:
+                time.sleep(0.005)
+            if self.sp.out_waiting:  # closing would wait half a minute for a stuck adapter
+                self.sp.reset_output_buffer()
+        with suppress(Exception):
+            self.sp.close()
+
+
+def _is_firmware_report(message: Message) -> bool:
+    data = message.data
+    return message.status == START_SYSEX and data[0] == REPORT_FIRMWARE and len(data) >= 3

@@ -1,0 +1,82 @@
+"""Cuts a Firmata byte stream into whole messages, and finds its footing again after damage."""
+
+from typing import NamedTuple
+
+from pyfirmata2 import ANALOG_MESSAGE, DIGITAL_MESSAGE, END_SYSEX, REPORT_VERSION, START_SYSEX
+
+from simbench.board.interface import FULL_SCALE_COUNTS
+
+LONGEST_SYSEX_BYTES = 256
+
+
+class Message(NamedTuple):
+    status: int
+    data: bytes
+    """The 7-bit bytes after the status; a sysex message's command comes first."""
+    dropped_before: int
+    """Bytes thrown away since the message before."""
+
+    @property
+    def analog_pin(self) -> int | None:
+        return self.status & 0x0F if self.status & 0xF0 == ANALOG_MESSAGE else None
+
+    @property
+    def counts(self) -> int:
+        return self.data[0] | self.data[1] << 7
+
+
+class Framer:
+    """Only a status byte has its top bit set, so each one starts afresh.
+
+    A sample is held until the next status byte: only then is it known that no stray byte fell
+    inside it, and stock Firmata has no checksum to tell.
+    """
+
+    def __init__(self) -> None:
+        self.dropped_bytes = 0
+        self._unreported = 0
+        self._status = 0
+        self._data = bytearray()
+
+    def feed(self, chunk: bytes) -> list[Message]:
+        messages: list[Message] = []
+        for byte in chunk:
+            if byte < 0x80:
+                self._take_data(byte, messages)
+            elif byte == END_SYSEX and self._status == START_SYSEX and self._data:
+                messages.append(self._finish())
+            else:
+                if self._holds_sample():
+                    messages.append(self._finish())
+                self._drop()
+                self._status = byte
+        return messages
+
+    def _take_data(self, byte: int, messages: list[Message]) -> None:
+        self._data.append(byte)
+        if len(self._data) == 2 and (
+            self._status == REPORT_VERSION or self._status & 0xF0 == DIGITAL_MESSAGE
+        ):
+            messages.append(self._finish())
+        elif not self._status or len(self._data) > LONGEST_SYSEX_BYTES:
+            self._drop()
+
+    def _holds_sample(self) -> bool:
+        return (
+            self._status & 0xF0 == ANALOG_MESSAGE
+            and len(self._data) == 2
+            and self._data[1] <= FULL_SCALE_COUNTS >> 7
+        )
+
+    def _finish(self) -> Message:
+        message = Message(self._status, bytes(self._data), self._unreported)
+        self._status = self._unreported = 0
+        self._data.clear()
+        return message
+
+    def _drop(self) -> None:
+        count = len(self._data) + bool(self._status)
+        self.dropped_bytes += count
+        self._unreported += count
+        self._status = 0
+        self._data.clear()

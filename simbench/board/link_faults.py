@@ -1,0 +1,123 @@
+"""What can go wrong between the computer and the board, each with its remedy."""
+
+from simbench.errors import Fault, HardwareError
+from simbench.language import tr
+
+
+def no_such_port(port: str, present: list[str]) -> HardwareError:
+    remedy = (
+        tr("Choose one of {ports}, or use --port auto.", ports=", ".join(present))
+        if present
+        else _plug_in()
+    )
+    return HardwareError(Fault.NO_PORT, tr("There is no serial port {port}.", port=port), remedy)
+
+
+def no_ports() -> HardwareError:
+    return HardwareError(Fault.NO_PORT, tr("No USB serial port was found."), _plug_in())
+
+
+def _plug_in() -> str:
+    return tr("Plug the board in with a USB data cable. A clone may need the CH340 driver.")
+
+
+def port_busy(port: str) -> HardwareError:
+    return HardwareError(
+        Fault.PORT_BUSY,
+        tr("The port {port} is busy: another program is using it.", port=port),
+        tr("Close the other simbench or the Arduino serial monitor, then try again."),
+    )
+
+
+def port_forbidden(port: str) -> HardwareError:
+    return HardwareError(
+        Fault.NO_PORT,
+        tr("You have no permission to open the port {port}.", port=port),
+        tr("On Linux, add yourself to the group dialout, then log in again."),
+    )
+
+
+def silent_board(port: str) -> HardwareError:
+    return HardwareError(
+        Fault.SILENT_BOARD,
+        tr("No Firmata board answers on {port}.", port=port),
+        tr("Check the port, and upload the sketch (simbench firmware) or StandardFirmata."),
+    )
+
+
+def no_samples(port: str) -> HardwareError:
+    return HardwareError(
+        Fault.SILENT_BOARD,
+        tr("The board on {port} answers, but sends no samples.", port=port),
+        tr("Check the pins in settings.toml, and upload the sketch again (simbench firmware)."),
+    )
+
+
+def other_sketch_version(version: str) -> HardwareError:
+    return HardwareError(
+        Fault.SILENT_BOARD,
+        tr("The board runs {version}, which this program cannot drive.", version=version),
+        tr("Upload the sketch that comes with this program (simbench firmware)."),
+    )
+
+
+def unplugged(port: str) -> HardwareError:
+    return HardwareError(
+        Fault.UNPLUGGED,
+        tr("The board on {port} was unplugged or lost its connection.", port=port),
+        tr("If the pump still runs, cut its power. Plug the board in, then start again."),
+    )
+
+
+def board_reset() -> HardwareError:
+    return HardwareError(
+        Fault.BOARD_RESET,
+        tr("The board reset itself, which stopped the pump."),
+        tr("Give the pump its own supply and a flyback diode, then start again."),
+    )
+
+
+def stale_samples() -> HardwareError:
+    return HardwareError(
+        Fault.STALE_SAMPLES,
+        tr("The board stopped sending samples, so the pump was told to stop."),
+        tr("If the pump still runs, cut its power. Check the USB cable, then start again."),
+    )
+
+
+def corrupt_link() -> HardwareError:
+    return HardwareError(
+        Fault.CORRUPT_LINK,
+        tr("Too much of the board's data is corrupt or lost, so the pump was stopped."),
+        tr("Use a short, shielded USB cable, away from the pump and its wires."),
+    )
+
+
+def host_stalled() -> HardwareError:
+    return HardwareError(
+        Fault.HOST_STALLED,
+        tr("The computer stalled while it was driving the pump, so the pump was stopped."),
+        tr("Close other programs and keep the computer awake, then start again."),
+    )
+
+
+def over_limit() -> HardwareError:
+    return HardwareError(
+        Fault.OVERPRESSURE,
+        tr("Overpressure: the cuff went over the limit, so the pump was stopped."),
+        tr("Let the air out. Check the hoses for kinks, and the monitor's patient mode."),
+    )
+
+
+def sensor_at_top() -> HardwareError:
+    return HardwareError(
+        Fault.SENSOR_RAIL,
+        tr("The pressure sensor reads at its upper rail, so the pump was stopped."),
+        tr("Check the sensor's ground wire, and that its output does not touch 5 V."),
+    )
+
+
+def link_closed() -> HardwareError:
+    return HardwareError(
+        Fault.UNPLUGGED, tr("The link to the board is closed."), tr("Connect to the board again.")
+    )

@@ -1,0 +1,69 @@
+"""Samples that wait to be read, with lost ones filled in so that the count stays a clock."""
+
+import numpy as np
+
+from simbench.board.interface import SampleBlock
+
+BACKLOG_S = 30.0
+
+
+class Channel:
+    def __init__(self) -> None:
+        self.unread: list[float] = []
+        self.lost = 0
+        self._last: float | None = None
+
+    def add(self, counts: float, lost_before: int = 0) -> None:
+        if lost_before:
+            last = counts if self._last is None else self._last
+            step = (counts - last) / (lost_before + 1)
+            self.unread.extend(last + step * index for index in range(1, lost_before + 1))
+            self.lost += lost_before
+        self.unread.append(counts)
+        self._last = counts
+
+
+class SampleBuffer:
+    """Not thread-safe: the link holds its lock around every call."""
+
+    def __init__(self, rate_hz: float, *, ecg: bool) -> None:
+        self.rate_hz = rate_hz
+        self.pressure = Channel()
+        self.ecg = Channel() if ecg else None
+        self.dropped_bytes = 0
+        self._channels = [self.pressure, self.ecg] if self.ecg else [self.pressure]
+        self._first_unread = 0
+
+    @property
+    def unread(self) -> int:
+        return min(len(channel.unread) for channel in self._channels)
+
+    @property
+    def clock_s(self) -> float:
+        return (self._first_unread + self.unread) / self.rate_hz
+
+    def trim(self) -> None:
+        excess = self.unread - round(BACKLOG_S * self.rate_hz)
+        if excess > self.rate_hz:
+            self._forget(excess)
+
+    def take(self) -> SampleBlock:
+        count = self.unread
+        block = SampleBlock(
+            start_s=self._first_unread / self.rate_hz,
+            rate_hz=self.rate_hz,
+            pressure_counts=np.array(self.pressure.unread[:count], dtype=float),
+            ecg_counts=np.array(self.ecg.unread[:count], dtype=float) if self.ecg else None,
+            lost_samples=max(channel.lost for channel in self._channels),
+            dropped_bytes=self.dropped_bytes,
+        )
+        self._forget(count)
+        self.dropped_bytes = 0
+        for channel in self._channels:
+            channel.lost = 0
+        return block
+
+    def _forget(self, count: int) -> None:
+        self._first_unread += count
+        for channel in self._channels:
+            del channel.unread[:count]

@@ -1,0 +1,45 @@
+"""Listing serial ports, and opening one for this process alone."""
+
+import errno
+import sys
+from dataclasses import dataclass
+
+import serial
+from serial.tools.list_ports import comports
+
+from simbench.board import link_faults
+from simbench.errors import HardwareError
+
+WRITE_TIMEOUT_S = 0.5
+
+
+@dataclass(frozen=True)
+class PortInfo:
+    device: str
+    description: str
+
+
+def list_ports() -> list[PortInfo]:
+    """USB serial ports. Built-in and Bluetooth ones are never an Arduino, and can hang."""
+    found = sorted(port for port in comports() if port.vid is not None)
+    return [PortInfo(port.device, port.description) for port in found]
+
+
+def open_serial(port: str, baud: int, *, timeout_s: float = 0.02) -> serial.Serial:
+    """The system holds the lock on the device itself, and frees it however the process ends."""
+    try:
+        return serial.Serial(
+            port, baud, timeout=timeout_s, write_timeout=WRITE_TIMEOUT_S, exclusive=True
+        )
+    except (OSError, ValueError) as error:
+        raise _explained(port, error) from error
+
+
+def _explained(port: str, error: Exception) -> HardwareError:
+    code = getattr(error, "errno", None)
+    held_on_windows = sys.platform == "win32" and "PermissionError" in str(error)
+    if code in (errno.EAGAIN, errno.EBUSY) or held_on_windows:
+        return link_faults.port_busy(port)
+    if code in (errno.EACCES, errno.EPERM):
+        return link_faults.port_forbidden(port)
+    return link_faults.no_such_port(port, [found.device for found in list_ports()])

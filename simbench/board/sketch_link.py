@@ -1,0 +1,91 @@
+"""The link to our own sketch, which times pulses and protects the pump by itself."""
+
+import time
+
+from pyfirmata2 import START_SYSEX
+
+from simbench.board import link_faults
+from simbench.board import sketch_protocol as protocol
+from simbench.board.board_clock import measure_rate_hz
+from simbench.board.client import FirmataClient
+from simbench.board.framing import Message
+from simbench.board.interface import BoardInfo
+from simbench.board.link import SerialLink
+from simbench.board.sketch_protocol import FRAME_SAMPLES, RATE_HZ, SEQUENCE_WRAP, Trip
+from simbench.files.settings import Pins
+
+LEAD_S = 0.15
+HEARTBEAT_S = 0.04
+HORIZON_S = 1.0
+BOARD_SLOTS = 4
+LONGEST_PULSE_S = 60.0
+
+
+class SketchLink(SerialLink):
+    def __init__(self, client: FirmataClient, pins: Pins, firmware: str, *, ecg: bool) -> None:
+        vent_pin = pins.vent if pins.vent_fitted else None
+        _send(client, protocol.start_message(pins.pressure, pins.ecg, pins.pump, vent_pin))
+        measured_hz = measure_rate_hz(
+            client, lambda message: FRAME_SAMPLES if protocol.parse_frame(message) else 0
+        )
+        info = BoardInfo(
+            client.name,
+            firmware,
+            RATE_HZ,
+            measured_hz,
+            LEAD_S,
+            self_protecting=True,
+            has_vent=pins.vent_fitted,
+        )
+        super().__init__(client, info, ecg=ecg)
+        self._next_sequence: int | None = None
+        self._origin_s = 0.0
+        self._halts = 0
+        self._sent_at = (0.0, 0.0)
+
+    def _take(self, message: Message) -> None:
+        frame = protocol.parse_frame(message)
+        if frame is None:
+            self._samples.dropped_bytes += len(message.data) + 1 + (message.status == START_SYSEX)
+            return
+        if self._next_sequence is None:
+            self._next_sequence = frame.sequence
+            self._origin_s = frame.sequence * FRAME_SAMPLES / RATE_HZ
+        lost = (frame.sequence - self._next_sequence) % SEQUENCE_WRAP * FRAME_SAMPLES
+        self._next_sequence = frame.sequence + 1
+        if frame.trip & Trip.HOST_SILENT:
+            self._fail(link_faults.host_stalled())
+        self._note_loss(lost / RATE_HZ)
+        if self._fault:
+            return
+        for pressure, ecg in zip(frame.pressure_counts, frame.ecg_counts, strict=True):
+            self._add_pressure(pressure, lost)
+            if self._samples.ecg:
+                self._samples.ecg.add(ecg, lost)
+            lost = 0
+        if frame.trip:
+            self._fail_over_limit()
+
+    def _drop_pulses(self) -> None:
+        super()._drop_pulses()
+        self._halts += 1
+
+    def _drive(self, *, changed: bool) -> None:
+        """Each heartbeat says everything again, so a damaged message costs only 40 ms."""
+        now, clock_s = time.perf_counter(), self._samples.clock_s
+        if not changed and max(now - self._sent_at[0], clock_s - self._sent_at[1]) < HEARTBEAT_S:
+            return
+        self._sent_at = (now, clock_s)
+        level = 0 if self._is_blind() else self._steady_level
+        state = protocol.state_message(self._halts, level, self._vent_closed, self._limit_counts)
+        _send(self._client, state)
+        for pulse in self._booked[:BOARD_SLOTS]:
+            if pulse.start_s < clock_s + HORIZON_S:
+                start_s = self._origin_s + pulse.start_s
+                width_s = min(pulse.width_s, LONGEST_PULSE_S)
+                _send(self._client, protocol.pulse_message(start_s, width_s, pulse.level))
+        self._booked = [pulse for pulse in self._booked if pulse.start_s > clock_s]
+
+
+def _send(client: FirmataClient, message: bytes) -> None:
+    client.send_sysex(message[0], message[1:])

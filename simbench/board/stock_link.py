@@ -1,0 +1,159 @@
+"""The link to stock StandardFirmata, where the computer must time every pulse itself."""
+
+import sys
+import time
+
+from simbench.board import link_faults
+from simbench.board.board_clock import BoardClock, measure_rate_hz
+from simbench.board.client import FirmataClient
+from simbench.board.framing import Message
+from simbench.board.interface import BoardInfo
+from simbench.board.link import OVER_LIMIT_SAMPLES, SerialLink
+from simbench.files.settings import Pins
+
+LEAD_S = 0.06
+FAST_MS = 2  # two channels at 500 Hz are all that 57600 baud carries
+SLOW_MS = 10  # Firmata 2.4 goes no faster, and does not say so
+SAMPLE_BYTES = 3
+REPEAT_S = 0.05
+NEAR_EDGE_S = 0.025
+POLL_S = 0.0005
+LATEST_START_S = 0.1
+LONGEST_OVERRUN_S = 0.5
+SWITCH_INTERVAL_S = 0.0005
+
+
+class StockLink(SerialLink):
+    def __init__(self, client: FirmataClient, pins: Pins, firmware: str, *, ecg: bool) -> None:
+        self._analog_pins = sorted([pins.pressure, pins.ecg] if ecg else [pins.pressure])
+        self._pressure_pin = pins.pressure
+        client.get_pin(f"d:{pins.pump}:p")
+        client.write_pump(0)
+        self._vent = client.get_pin(f"d:{pins.vent}:o") if pins.vent_fitted else None
+        for pin in self._analog_pins:
+            client.get_pin(f"a:{pin}:i")
+        rate_hz, measured_hz = _agree_rate(client, pins.pressure)
+        info = BoardInfo(
+            client.name, firmware, rate_hz, measured_hz, LEAD_S, has_vent=pins.vent_fitted
+        )
+        super().__init__(client, info, ecg=ecg)
+        self._clock = BoardClock()
+        self._next_slot = 0
+        self._filled = dict.fromkeys(self._analog_pins, 0)
+        self._unplaced_bytes = 0
+        self._pulse_level = 0
+        self._pulse_end_s = 0.0
+        self._sent_level = 0
+        self._sent_at = (0.0, 0.0)
+        # Python's usual 5 ms would let a busy display delay every edge several times over.
+        self._usual_switch_s = sys.getswitchinterval()
+        sys.setswitchinterval(SWITCH_INTERVAL_S)
+
+    def close(self) -> None:
+        super().close()
+        sys.setswitchinterval(self._usual_switch_s)
+
+    def _take(self, message: Message) -> None:
+        """Samples have no numbers: losses are told from the wreckage and from the pins' turns."""
+        self._unplaced_bytes += message.dropped_before
+        pin = message.analog_pin
+        if pin not in self._filled:
+            if self._unplaced_bytes:  # a stray status byte took over a sample's data
+                self._unplaced_bytes += SAMPLE_BYTES
+                self._samples.dropped_bytes += SAMPLE_BYTES
+            return
+        turns, turn = len(self._analog_pins), self._analog_pins.index(pin)
+        if not self._next_slot and turn:
+            return
+        slot = self._next_slot + round(self._unplaced_bytes / SAMPLE_BYTES)
+        if slot % turns != turn:
+            slot += 1 if slot == self._next_slot else -1
+        self._note_loss((slot - self._next_slot) / turns / self.info.rate_hz)
+        lost = slot // turns - self._filled[pin]
+        self._next_slot, self._filled[pin], self._unplaced_bytes = slot + 1, slot // turns + 1, 0
+        if pin == self._pressure_pin:
+            self._add_pressure(message.counts, lost)
+        elif self._samples.ecg:
+            self._samples.ecg.add(message.counts, lost)
+
+    def _delivered(self, now: float) -> None:
+        super()._delivered(now)
+        self._clock.note_delivery(self._samples.clock_s, now)
+
+    def _is_busy(self) -> bool:
+        return super()._is_busy() or bool(self._pulse_level)
+
+    def _drop_pulses(self) -> None:
+        super()._drop_pulses()
+        self._pulse_level = 0
+
+    def _to_next_edge_s(self) -> float:
+        edges_s = [pulse.start_s for pulse in self._booked[:1]]
+        if self._pulse_level:
+            edges_s.append(self._pulse_end_s)
+        return min(edges_s) - self._clock.now_s(time.perf_counter()) if edges_s else float("inf")
+
+    def _may_wait(self) -> bool:
+        with self._lock:
+            near_edge = self._to_next_edge_s() < NEAR_EDGE_S and not self._is_blind()
+        if near_edge:
+            time.sleep(POLL_S)
+        return not near_edge
+
+    def _drive(self, *, changed: bool) -> None:
+        now, clock_s = time.perf_counter(), self._samples.clock_s
+        if self._booked or self._pulse_level:
+            self._advance_pulses(self._clock.now_s(now))
+        unsafe = self._is_blind() or self._samples_over_limit >= OVER_LIMIT_SAMPLES
+        level = 0 if unsafe else self._pulse_level or self._steady_level
+        # Commands are not acknowledged, so a stop is said again and again.
+        repeat = changed or max(now - self._sent_at[0], clock_s - self._sent_at[1]) > REPEAT_S
+        if level != self._sent_level or (repeat and level in (0, self._steady_level)):
+            self._sent_level = level
+            self._client.write_pump(level)
+        if repeat:
+            self._sent_at = (now, clock_s)
+            if self._vent:
+                self._vent.value = int(self._vent_closed)
+                self._vent.port.write()
+
+    def _advance_pulses(self, now_s: float) -> None:
+        if self._pulse_level and now_s >= self._pulse_end_s:
+            self._pulse_level = 0
+            if now_s - self._pulse_end_s > LONGEST_OVERRUN_S:
+                self._fail(link_faults.host_stalled())
+        while self._booked and now_s >= self._booked[0].start_s:
+            pulse = self._booked.pop(0)
+            late_s = now_s - pulse.start_s
+            if late_s <= LATEST_START_S:
+                # The width sets the pulse's height, so a late one keeps its width, not its end.
+                shift_s = late_s if late_s > 1 / self.info.rate_hz else 0.0
+                self._pulse_level = pulse.level
+                self._pulse_end_s = pulse.start_s + shift_s + pulse.width_s
+
+
+def _agree_rate(client: FirmataClient, pin: int) -> tuple[float, float]:
+    """Set the fastest interval that the board really keeps: its rate, and the rate measured."""
+
+    def measured_at(interval_ms: int) -> float:
+        client.setSamplingInterval(interval_ms)
+        return measure_rate_hz(client, lambda message: message.analog_pin == pin)
+
+    fast_hz, slow_hz = 1000 / FAST_MS, 1000 / SLOW_MS
+    if (client.firmware_version or client.firmata_version) < (2, 5):
+        return slow_hz, measured_at(SLOW_MS)
+    at_fast_hz = measured_at(FAST_MS)
+    if _is_near(at_fast_hz, fast_hz):
+        return fast_hz, at_fast_hz
+    # A capped board, or an emulator that does not keep real time? Only the second slows down.
+    at_slow_hz = measured_at(SLOW_MS)
+    if at_fast_hz > 3 * at_slow_hz:
+        return fast_hz, measured_at(FAST_MS)
+    if _is_near(at_fast_hz, at_slow_hz) and not _is_near(at_slow_hz, slow_hz):
+        fixed_ms = max(1, round(1000 / at_slow_hz))  # the firmware ignores the interval
+        return 1000 / fixed_ms, at_slow_hz
+    return slow_hz, at_slow_hz
+
+
+def _is_near(rate_hz: float, other_hz: float) -> bool:
+    return abs(rate_hz / other_hz - 1) < 0.15
