@@ -1,0 +1,120 @@
+"""P waves. A hump before the QRS counts only if the neighbouring beats show the same one.
+
+Fibrillation waves and noise make humps too, but not the same hump each time.
+"""
+
+import numpy as np
+
+from simbench.ecg.waves.boundaries import Span, p_span
+from simbench.ecg.waves.grid import Flags, Floats, Indices, smooth, steps, unit_length, windows
+from simbench.ecg.waves.matching import Pattern
+
+LONGEST_PR = steps(0.44)
+AGREEMENT = 0.6  # median correlation of a beat's P with the average of the others
+SMALLEST = 0.012  # of the QRS height
+CLOSE_FIT = 0.9
+
+
+def find_p_waves(
+    signal: Floats, qrs_onsets: Indices, free_from: Indices, qrs_height: float
+) -> tuple[Floats, Pattern | None]:
+    """Onset, peak and offset of each P in one family of beats, and their common shape.
+
+    `free_from` is where the T wave before each beat has ended.
+    """
+    calm = smooth(signal, 0.008)
+    spans = np.full((len(qrs_onsets), 3), np.nan)
+    found = _at_fixed_pr(signal, calm, qrs_onsets, free_from) or _at_changing_pr(
+        signal, calm, qrs_onsets, free_from
+    )
+    if found is None or np.ptp(found[0].shape) < SMALLEST * qrs_height:
+        return spans, None
+    pattern, peaks = found
+    peaks = pattern.settle(calm, peaks, 0.02)
+    match = pattern.match(calm, peaks)
+    present = (match.gain > 0.3) & (match.correlation > 0.35)
+    for beat in np.flatnonzero(match.correlation < 0.7):
+        first = max(free_from[beat], qrs_onsets[beat] - LONGEST_PR)
+        elsewhere = _search(calm, pattern, first + pattern.rise, qrs_onsets[beat] - pattern.fall)
+        if elsewhere is not None:
+            peaks[beat], present[beat] = elsewhere, True
+    present &= (peaks > free_from) & (peaks >= pattern.rise) & (peaks < qrs_onsets)
+    spans[present] = pattern.spans(peaks[present])
+    spans[:, 0] = np.maximum(spans[:, 0], free_from)
+    spans[:, 2] = np.minimum(spans[:, 2], qrs_onsets)
+    return spans, pattern
+
+
+def _at_fixed_pr(
+    signal: Floats, calm: Floats, qrs_onsets: Indices, free_from: Indices
+) -> tuple[Pattern, Indices] | None:
+    room = int(np.clip(np.median(qrs_onsets - free_from), 0, LONGEST_PR))
+    average = np.median(windows(signal, qrs_onsets, LONGEST_PR, 0), axis=0)
+    span = p_span(average, LONGEST_PR - room, LONGEST_PR)
+    if span is None:
+        return None
+    pattern = Pattern(smooth(average, 0.008), span)
+    peaks = qrs_onsets - LONGEST_PR + span.peak
+    # A few beats agree by chance more easily than many.
+    needed = max(AGREEMENT, 1 - 0.1 * (len(peaks) - 1))
+    return (pattern, peaks) if _agreement(pattern.cut(calm, peaks)) > needed else None
+
+
+def _at_changing_pr(
+    signal: Floats, calm: Floats, qrs_onsets: Indices, free_from: Indices
+) -> tuple[Pattern, Indices] | None:
+    """Wenckebach or complete block: each beat has one clear hump on an otherwise quiet line."""
+    if len(qrs_onsets) < 4:
+        return None
+    firsts = np.clip(free_from, np.maximum(qrs_onsets - LONGEST_PR, 0), None)
+    humps = [p_span(signal, first, onset) for first, onset in zip(firsts, qrs_onsets, strict=True)]
+    alone = [
+        hump
+        for hump, first, onset in zip(humps, firsts, qrs_onsets, strict=True)
+        if hump and _stands_alone(calm, hump, first, onset)
+    ]
+    if len(alone) < 0.6 * len(qrs_onsets):
+        return None
+    centres = np.array([hump.peak for hump in alone])
+    rise, _, fall = np.median(np.abs(np.array(alone) - centres[:, None]), axis=0).astype(int)
+    reach = steps(0.2)
+    average = np.median(windows(calm, centres, reach, reach), axis=0)
+    pattern = Pattern(average, Span(reach - rise, reach, reach + fall))
+    if _agreement(pattern.cut(calm, centres)) < CLOSE_FIT:
+        return None
+    return pattern, np.array([h.peak if h else 0 for h in humps])
+
+
+def _stands_alone(calm: Floats, hump: Span, first: int, last: int) -> bool:
+    rest = np.r_[calm[first : hump.onset], calm[hump.offset : last]]
+    height = abs(calm[hump.peak] - (calm[hump.onset] + calm[hump.offset]) / 2)
+    return len(rest) > steps(0.15) and height > 5 * np.std(rest)
+
+
+def _agreement(rows: Floats) -> float:
+    """Each row is compared with the others only, or noise would agree with itself."""
+    shapes = unit_length(rows)
+    others = unit_length(shapes.sum(axis=0) - shapes)
+    return float(np.median((shapes * others).sum(axis=1)))
+
+
+def _search(calm: Floats, pattern: Pattern, first: int, last: int) -> int | None:
+    """The peak of a close copy of `pattern` between `first` and `last`."""
+    peaks = np.arange(first, last + 1)
+    if not len(peaks):
+        return None
+    match = pattern.match(calm, peaks)
+    fit = np.where((match.gain > 0.6) & (match.gain < 1.7), match.correlation, 0)
+    return int(peaks[fit.argmax()]) if fit.max() > CLOSE_FIT else None
+
+
+def find_blocked_p(signal: Floats, pattern: Pattern, p_peaks: Floats, free_from: Indices) -> Flags:
+    """Beats before which a further P wave keeps the atria's time but leads to no QRS."""
+    calm = smooth(signal, 0.008)
+    blocked = np.zeros(len(p_peaks), dtype=bool)
+    for beat in np.flatnonzero(np.diff(p_peaks) > steps(0.9)) + 1:
+        middle = (p_peaks[beat - 1] + p_peaks[beat]) / 2
+        slack = 0.06 * (p_peaks[beat] - p_peaks[beat - 1])
+        first = max(int(middle - slack), free_from[beat] + pattern.rise)
+        blocked[beat] = _search(calm, pattern, first, int(middle + slack)) is not None
+    return blocked

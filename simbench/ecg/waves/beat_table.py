@@ -1,0 +1,80 @@
+"""What is known of each beat: one array a quantity, NaN where a wave is absent."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from simbench.ecg.waves.grid import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Amplitude is from the level just before the QRS, with its sign as recorded."""
+
+    onset_s: Floats
+    peak_s: Floats
+    offset_s: Floats
+    amplitude: Floats
+    slope_per_s: Floats  # the mean slope from onset to peak
+
+    @classmethod
+    def absent(cls, beats: int) -> "Wave":
+        return cls(*(np.full(beats, np.nan) for _ in fields(cls)))
+
+    @property
+    def present(self) -> Flags:
+        return np.isfinite(self.peak_s)
+
+
+@dataclass(frozen=True)
+class Waves:
+    beats_s: Floats
+    p: Wave
+    qrs: Wave
+    t: Wave
+    st_level: Floats  # 60 ms after the QRS
+    noise: Floats  # what is not explained by like beats, as a share of the QRS height
+    typical: Flags  # of the commonest shape among its neighbours
+    repeated: Flags  # some neighbour has the same shape
+    after_blocked_p: Flags  # a P wave with no QRS lies between this beat and the one before
+
+    @classmethod
+    def unmeasured(cls, beats_s: Floats) -> "Waves":
+        count = len(beats_s)
+        return cls(
+            beats_s,
+            p=Wave.absent(count),
+            qrs=Wave.absent(count),
+            t=Wave.absent(count),
+            st_level=np.full(count, np.nan),
+            noise=np.full(count, np.nan),
+            typical=np.zeros(count, dtype=bool),
+            repeated=np.zeros(count, dtype=bool),
+            after_blocked_p=np.zeros(count, dtype=bool),
+        )
+
+    def columns(self) -> list[np.ndarray]:
+        parts = [getattr(self, field.name) for field in fields(self)]
+        return [
+            column
+            for part in parts
+            for column in (vars(part).values() if isinstance(part, Wave) else [part])
+        ]
+
+
+def intervals_ms(waves: Waves, rr_s: Floats) -> dict[str, Floats]:
+    """PQ and PR are two names of one interval; the two other things they can mean are here too."""
+    p, qrs = waves.p, waves.qrs
+    qt_s = waves.t.offset_s - qrs.onset_s
+    seconds = {
+        "rr_ms": rr_s,
+        "pq_ms": qrs.onset_s - p.onset_s,
+        "pr_ms": qrs.onset_s - p.onset_s,
+        "pr_segment_ms": qrs.onset_s - p.offset_s,
+        "p_onset_to_qrs_peak_ms": qrs.peak_s - p.onset_s,
+        "qrs_ms": qrs.offset_s - qrs.onset_s,
+        "qt_ms": qt_s,
+        "qtc_bazett_ms": qt_s / np.sqrt(rr_s),
+        "qtc_fridericia_ms": qt_s / np.cbrt(rr_s),
+    }
+    return {name: 1000 * values for name, values in seconds.items()}

@@ -1,0 +1,73 @@
+"""Early beats, missing beats and irregularity, each judged against the rhythm around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
+
+from simbench.ecg.waves.beat_table import Waves
+from simbench.ecg.waves.grid import Flags, Floats
+
+EARLY = 0.82  # of the usual interval
+EARLY_IF_ODD = 0.92  # the same, for a beat of another shape
+RECOVERY = 1.2  # the interval after an early beat, over the one before it
+LATE = 1.5
+PAUSE_S = 3.0
+IRREGULAR = 0.06  # the median change from one interval to the next, over the usual interval
+FEW_P_WAVES = 0.5
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """One value a beat, about the interval that ends with it."""
+
+    usual_rr_s: Floats
+    change: Floats  # from the interval before, as a share of the usual one
+    premature: Flags
+    after_dropped: Flags
+    fibrillating: Flags  # in a stretch that is irregular and has no P waves
+
+
+def follow_rhythm(waves: Waves, rr_s: Floats) -> Rhythm:
+    odd = ~waves.typical
+    plain = np.isfinite(rr_s) & ~odd & ~_previous(odd)
+    conducted = plain & ~waves.after_blocked_p
+    enough = conducted.sum() >= max(2, 0.2 * np.isfinite(rr_s).sum())
+    usual_s = _local_median(rr_s, conducted if enough else np.isfinite(rr_s), 8)
+    before_s, after_s = np.r_[np.nan, rr_s][:-1], np.r_[rr_s, np.nan][1:]
+    change = np.where(plain & _previous(plain), np.abs(rr_s - before_s) / usual_s, np.nan)
+    fibrillating = (_local_median(change, np.isfinite(change), 16) > IRREGULAR) & (
+        _local_share(waves.p.present, waves.typical & np.isfinite(rr_s), 17) < FEW_P_WAVES
+    )
+    # Breathing shortens intervals by degrees; an early beat does so at once, and a rest follows.
+    sudden = (rr_s < EARLY * np.fmin(usual_s, before_s)) & ~(after_s < RECOVERY * rr_s)
+    sudden &= ~np.r_[waves.after_blocked_p, False][1:] & ~waves.after_blocked_p
+    premature = (odd & (rr_s < EARLY_IF_ODD * usual_s)) | (sudden & ~fibrillating)
+    # The long interval after an early beat is that beat's doing.
+    late = (rr_s > LATE * usual_s) & plain & ~_previous(premature) & ~fibrillating
+    late &= ~(rr_s < 1.25 * np.fmin(before_s, after_s))
+    blocked = waves.after_blocked_p & plain & ~_previous(premature)
+    return Rhythm(usual_s, change, premature, late | blocked, fibrillating & np.isfinite(rr_s))
+
+
+def _previous(flags: Flags) -> Flags:
+    return np.r_[False, flags][:-1]
+
+
+def _local_median(values: Floats, counted: Flags, count: int) -> Floats:
+    """For every beat, the median of the `count` nearest counted values."""
+    where = np.flatnonzero(counted)
+    if not len(where):
+        return np.full(len(values), np.nan)
+    count = min(count, len(where))
+    medians = np.median(sliding_window_view(values[where], count), axis=1)
+    return medians.take(np.searchsorted(where, np.arange(len(values))) - count // 2, mode="clip")
+
+
+def _local_share(flags: Flags, counted: Flags, count: int) -> Floats:
+    where = np.flatnonzero(counted)
+    if not len(where):
+        return np.full(len(flags), np.nan)
+    shares = uniform_filter1d(flags[where].astype(float), count, mode="reflect")
+    return shares.take(np.searchsorted(where, np.arange(len(flags))), mode="clip")

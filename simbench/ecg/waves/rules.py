@@ -1,0 +1,141 @@
+"""Forward chaining over a table of rules, after the HealthCor expert system (Universitas
+Multimedia Nusantara, 2014).
+
+Departures: ranges, further measures, and the columns If and Unless, by which one result feeds
+another. The flags that the thesis names "absence" are 1 when the thing is present, as it
+describes them.
+"""
+
+import operator
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from graphlib import TopologicalSorter
+
+from simbench.ecg.waves.measures import BY_KEY, Measures
+from simbench.language import joined, tr, translate
+
+COMPARISONS = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+    "=": operator.eq,
+}
+
+
+@dataclass(frozen=True)
+class Condition:
+    key: str
+    limits: tuple[tuple[str, float], ...]  # a comparison and a number; all must hold
+
+    def holds(self, measures: Measures) -> bool:
+        """What could not be measured meets no condition."""
+        value = measures.get(self.key)
+        return value is not None and all(COMPARISONS[sign](value, n) for sign, n in self.limits)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{sign} {number:g}" for sign, number in self.limits)
+
+
+@dataclass(frozen=True)
+class Rule:
+    result: str
+    explanation: str
+    conditions: tuple[Condition, ...] = ()
+    needs: tuple[str, ...] = ()  # results that must have fired
+    unless: tuple[str, ...] = ()  # results that must not have
+    translations: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    condition: Condition
+    value: float | bool | None
+
+    @property
+    def text(self) -> str:
+        quantity = BY_KEY[self.condition.key]
+        shown = joined([quantity.label, quantity.shown(self.value)], ": ")
+        if quantity.is_flag or not self.condition.limits:
+            return shown
+        return joined([shown, f"({self.condition})"])
+
+
+@dataclass(frozen=True)
+class Finding:
+    rule: Rule
+    evidence: tuple[Evidence, ...] = ()
+    follows_from: tuple["Finding", ...] = ()
+
+    @property
+    def result(self) -> str:
+        return self.rule.result
+
+    def result_in(self, language: str) -> str:
+        return self._texts(language)[0]
+
+    def explanation_in(self, language: str) -> str:
+        return self._texts(language)[1]
+
+    def evidence_in(self, language: str) -> str:
+        """The measured values that fired the rule, after the findings that it builds on."""
+        parts = [earlier.result_in(language) for earlier in self.follows_from]
+        return "; ".join(parts + [translate(item.text, language) for item in self.evidence])
+
+    def _texts(self, language: str) -> tuple[str, str]:
+        rule = self.rule
+        return rule.translations.get(language) or (
+            translate(rule.result, language),
+            translate(rule.explanation, language),
+        )
+
+
+def result_key(result: str) -> str:
+    return " ".join(result.casefold().split())
+
+
+def in_firing_order(rules: Sequence[Rule]) -> list[str]:
+    """Results, each after those that it depends on. Raises graphlib.CycleError for a circle."""
+    sorter: TopologicalSorter[str] = TopologicalSorter()
+    for rule in rules:
+        sorter.add(result_key(rule.result), *map(result_key, rule.needs + rule.unless))
+    return list(sorter.static_order())
+
+
+def infer(rules: Sequence[Rule], measures: Measures) -> list[Finding]:
+    """Every result that follows, in the order of the table. Rows of one result are alternatives."""
+    rows: dict[str, list[Rule]] = {}
+    for rule in rules:
+        rows.setdefault(result_key(rule.result), []).append(rule)
+    fired: dict[str, Finding] = {}
+    for result in in_firing_order(rules):
+        rule_met = next((r for r in rows.get(result, []) if _applies(r, measures, fired)), None)
+        if rule_met:
+            earlier = tuple(fired[result_key(name)] for name in rule_met.needs)
+            own = [Evidence(c, measures[c.key]) for c in rule_met.conditions]
+            inherited = [item for finding in earlier for item in finding.evidence]
+            fired[result] = Finding(rule_met, tuple(dict.fromkeys(own + inherited)), earlier)
+    return [fired[result] for result in rows if result in fired]
+
+
+def _applies(rule: Rule, measures: Measures, fired: Mapping[str, Finding]) -> bool:
+    return (
+        all(condition.holds(measures) for condition in rule.conditions)
+        and all(result_key(name) in fired for name in rule.needs)
+        and not any(result_key(name) in fired for name in rule.unless)
+    )
+
+
+def cannot_evaluate(reason: str, measures: Measures) -> Finding:
+    advice = tr("Check the electrodes and leads, keep still, and record again.")
+    readable = measures["readable_percent"]
+    return Finding(
+        Rule(tr("Cannot evaluate"), joined([reason, advice])),
+        (Evidence(Condition("readable_percent", ()), readable),),
+    )
+
+
+def nothing_fired() -> Finding:
+    return Finding(
+        Rule(tr("No rule applies"), tr("The measurements fit none of the rules. See the strip."))
+    )
