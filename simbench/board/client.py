@@ -35,7 +35,7 @@ class FirmataClient(pyfirmata2.Board):
     def __init__(self, port: serial.Serial, pump_pin: int) -> None:
         # The parent's constructor is a five-second busy wait that takes silence for success.
         self.sp = port
-        self.name = port.port
+        self.name = str(port.port)
         self.pump_pin = pump_pin
         self.framer = Framer()
         self._command_handlers: dict[int, object] = {}  # the parent shares one among all boards
@@ -78,7 +78,7 @@ class FirmataClient(pyfirmata2.Board):
         return self.framer.feed(chunk)
 
     def write_pump(self, level: int) -> None:
-        """Always sent, so a stop can be repeated. END_SYSEX frees a board deafened by a stray F0."""
+        """Always sent, so a stop can be repeated. END_SYSEX undoes a stray START_SYSEX."""
         self.sp.write(bytes([END_SYSEX, ANALOG_MESSAGE | self.pump_pin, level & 0x7F, level >> 7]))
 
     def stop_and_reset(self) -> None:

@@ -1,1 +1,16 @@
 """The Arduino sketch."""
+
+from importlib.resources import files
+
+NAME = "simbench"
+"""The Arduino tools want the folder and the main file to share this name."""
+
+
+def sketch_files() -> dict[str, str]:
+    """The text of each source file, by its name."""
+    sources = sorted((files(__name__) / NAME).iterdir(), key=lambda source: source.name)
+    return {
+        source.name: source.read_text(encoding="utf-8")
+        for source in sources
+        if source.name.endswith((".ino", ".cpp", ".h"))
+    }

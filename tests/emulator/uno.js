@@ -1,0 +1,147 @@
+// An ATmega328P on avr8js, stepped from Python: one JSON line in, 2 ms of chip time, one line out.
+// usage: node uno.js FIRMWARE.hex PUMP_PIN VENT_PIN PRESSURE_PIN NOISE_V
+"use strict";
+const fs = require("fs");
+const avr = require("avr8js");
+
+const [hexPath, ...numbers] = process.argv.slice(2);
+const [pumpPin, ventPin, pressurePin, noiseV] = numbers.map(Number);
+const HZ = 16e6;
+const STEP_CYCLES = HZ * 0.002;
+const SRAM_BYTES = 2048;
+const SLEEP = 0x9588;
+const JUMP_TO_SELF = 0xcfff;
+const SREG = 0x5f;
+const GLITCH_S = 20e-6; // analogWrite sets two registers, one after the other
+// Duty is read from the timer's registers, which is much quicker than following each PWM edge.
+const PWM = {
+  3: { control: 0xb0, connected: 0x20, compare: 0xb4 },
+  9: { control: 0x80, connected: 0x80, compare: 0x88 },
+}[pumpPin];
+
+const flash = new Uint16Array(16384);
+const hangAt = flash.length - 1;
+for (const line of fs.readFileSync(hexPath, "ascii").split(/\s+/)) {
+  const record = Buffer.from(line.slice(1), "hex");
+  if (record[3] === 0) {
+    new Uint8Array(flash.buffer).set(record.subarray(4, 4 + record[0]), record.readUInt16BE(1));
+  }
+}
+flash[hangAt] = JUMP_TO_SELF;
+
+let seed = 1;
+const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+const gaussian = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+
+let cpu, usart, request, reply, stepBegan, watchdogFired;
+let shown = [0, false];
+const waiting = [];
+
+const portOf = (pin) => (pin < 8 ? 0x2b : 0x25);
+const bitOf = (address, pin) => Boolean(cpu.data[address] & (1 << pin % 8));
+const isOutput = (pin) => bitOf(portOf(pin) - 1, pin);
+const isHigh = (pin) => isOutput(pin) && bitOf(portOf(pin), pin);
+
+function notePins() {
+  const modulated = isOutput(pumpPin) && cpu.data[PWM.control] & PWM.connected;
+  const level = modulated ? cpu.data[PWM.compare] : isHigh(pumpPin) ? 255 : 0;
+  if (level === shown[0] && isHigh(ventPin) === shown[1]) return;
+  shown = [level, isHigh(ventPin)];
+  const atS = (cpu.cycles - stepBegan) / HZ;
+  if (reply.edges.length && atS - reply.edges.at(-1)[0] < GLITCH_S) reply.edges.pop();
+  reply.edges.push([atS, ...shown]);
+}
+
+// avr8js forgets a received byte when either control register is written; the chip does not.
+function keepReceivedByte(address) {
+  const write = cpu.writeHooks[address];
+  cpu.writeHooks[address] = (...args) => {
+    const pending = cpu.data[avr.usart0Config.UCSRA] & 0xa0;
+    write(...args);
+    cpu.data[avr.usart0Config.UCSRA] |= pending & 0x20;
+    if (pending & 0x80) cpu.setInterruptFlag(usart.RXC);
+    return true;
+  };
+}
+
+function feedUsart() {
+  if (waiting.length && !usart.rxEnable) waiting.length = 0;
+  if (waiting.length && usart.writeByte(waiting[0])) waiting.shift();
+}
+
+function wireConverter() {
+  const adc = new avr.AVRADC(cpu, avr.adcConfig);
+  const convert = adc.onADCRead;
+  adc.onADCRead = (input) => {
+    const noise = request.noisy ? noiseV * gaussian() : 0;
+    adc.channelValues[input.channel] =
+      input.channel === pressurePin ? request.pressure_v + noise : request.ecg_v;
+    convert(input);
+  };
+}
+
+// A reset builds a new chip, because avr8js would leave the PWM registers as they were.
+function powerOn() {
+  cpu = new avr.CPU(flash, SRAM_BYTES);
+  stepBegan = 0;
+  watchdogFired = false;
+  new avr.AVRTimer(cpu, avr.timer0Config);
+  new avr.AVRWatchdog(cpu, avr.watchdogConfig, new avr.AVRClock(cpu, HZ, avr.clockConfig));
+  cpu.reset = () => (watchdogFired = true);
+  usart = new avr.AVRUSART(cpu, avr.usart0Config, HZ);
+  usart.onByteTransmit = (byte) => reply.sent.push(byte);
+  usart.onRxComplete = feedUsart;
+  keepReceivedByte(avr.usart0Config.UCSRA);
+  keepReceivedByte(avr.usart0Config.UCSRB);
+  wireConverter();
+  for (const address of [PWM.control, PWM.compare, 0x24, 0x25, 0x2a, 0x2b]) {
+    cpu.writeHooks[address] = (value) => {
+      cpu.data[address] = value;
+      notePins();
+      return true;
+    };
+  }
+}
+
+function run(chip, untilCycles) {
+  while (chip.cycles < untilCycles) {
+    const pc = chip.pc;
+    if (flash[pc] !== SLEEP) {
+      avr.avrInstruction(chip);
+      chip.tick();
+      continue;
+    }
+    // Asleep: skip to the next event. An interrupt must return to the instruction after.
+    if (chip.nextInterrupt < 0) chip.cycles = Math.max(chip.cycles, chip.nextClockEvent.cycles);
+    chip.pc = pc + 1;
+    chip.tick();
+    if (chip.pc === pc + 1) chip.pc = pc;
+  }
+}
+
+function step() {
+  reply = { sent: [], edges: [] };
+  if (request.reset || watchdogFired) {
+    powerOn();
+    notePins();
+  }
+  if (request.hang) {
+    cpu.data[SREG] = 0;
+    cpu.pc = hangAt;
+  }
+  waiting.push(...request.received);
+  feedUsart();
+  run(cpu, stepBegan + STEP_CYCLES);
+  stepBegan += STEP_CYCLES;
+}
+
+powerOn();
+const line = Buffer.alloc(1 << 16);
+for (let length = 0, got; (got = fs.readSync(0, line, length, line.length - length)); ) {
+  length += got;
+  if (line[length - 1] !== 0x0a) continue;
+  request = JSON.parse(line.toString("ascii", 0, length));
+  length = 0;
+  step();
+  fs.writeSync(1, JSON.stringify(reply) + "\n");
+}
