@@ -18,15 +18,23 @@ class Text(str):
 
     template: str
     values: Mapping[str, Any]
+    translations: Mapping[str, str] | None
+    """Its own, by language, where it comes from a file and not from the catalogue."""
 
-    def __new__(cls, template: str, values: Mapping[str, Any] | None = None) -> "Text":
+    def __new__(
+        cls,
+        template: str,
+        values: Mapping[str, Any] | None = None,
+        translations: Mapping[str, str] | None = None,
+    ) -> "Text":
         text = super().__new__(cls, template.format_map(values) if values else template)
         text.template = template
         text.values = values or {}
+        text.translations = translations
         return text
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Text, (self.template, self.values)
+        return Text, (self.template, self.values, self.translations)
 
 
 def tr(template: str, /, **values: Any) -> Text:
@@ -34,10 +42,17 @@ def tr(template: str, /, **values: Any) -> Text:
     return Text(template, values)
 
 
+def in_languages(en: str, **others: str) -> Text:
+    """Text from a file that brings its own translations. It is never formatted."""
+    return Text(en, None, others)
+
+
 def translate(text: str, language: str) -> str:
     """`text` in `language`. A plain string, such as a name that a user typed, is left alone."""
     if not isinstance(text, Text):
         return text
+    if text.translations is not None:
+        return text.translations.get(language, str(text))
     template = catalogue(language).get(text.template, text.template)
     if not text.values:
         return template
@@ -58,7 +73,8 @@ def to_stored(text: Any) -> Any:
     """A JSON value from which `from_stored` rebuilds the text, in any language."""
     if isinstance(text, Text):
         values = {name: to_stored(value) for name, value in text.values.items()}
-        return {"template": text.template, "values": values}
+        own = {} if text.translations is None else {"translations": dict(text.translations)}
+        return {"template": text.template, "values": values, **own}
     if hasattr(text, "item"):  # a numpy number
         return text.item()
     return text if isinstance(text, str | int | float) else str(text)
@@ -68,7 +84,7 @@ def from_stored(stored: Any) -> Any:
     if not isinstance(stored, dict):
         return stored
     values = {name: from_stored(value) for name, value in stored["values"].items()}
-    return Text(stored["template"], values)
+    return Text(stored["template"], values, stored.get("translations"))
 
 
 @cache

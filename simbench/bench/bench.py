@@ -1,0 +1,158 @@
+"""A board in use: zeroed, calibrated and guarded."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from simbench.bench.events import Beat, Samples
+from simbench.board.guard import PumpGuard
+from simbench.board.interface import VOLTS_PER_COUNT, Board, SampleBlock
+from simbench.errors import Fault, HardwareError
+from simbench.language import tr
+from simbench.metrology.sensor import SensorCalibration
+from simbench.nibp.profile import ADULT_LIMIT_MMHG
+from simbench.nibp.pump_model import PumpCalibration
+
+_ZERO_S = 0.4
+_ZERO_STEADY_MMHG = 0.5
+_DATASHEET_ZERO_MMHG = 22.0  # the MPX5100 may be off by 2.5% of its span
+_CALIBRATED_ZERO_MMHG = 8.0
+_STEADY_PATIENCE_S = 6.0
+_MOVING_PATIENCE_S = 180.0
+
+
+class Bench:
+    """One thread uses it. Others may read `pressure_mmhg` and call `request_stop`."""
+
+    def __init__(self, board: Board, sensor: SensorCalibration, pump: PumpCalibration) -> None:
+        self.info = board.info
+        self.sensor = sensor
+        self.pump = pump
+        self.listeners: list[Callable[[Samples | Beat], None]] = []
+        self.zero_offset_mmhg = 0.0
+        """What the sensor's line gave with the cuff empty."""
+        self.lost_samples = 0
+        self.dropped_bytes = 0
+        mmhg_per_count = sensor.slope_mmhg_per_v * VOLTS_PER_COUNT
+        self._line_zero_counts = -sensor.intercept_mmhg / mmhg_per_count
+        self._guard = PumpGuard(board, mmhg_per_count, self._line_zero_counts)
+
+    @property
+    def time_s(self) -> float:
+        return self._guard.time_s
+
+    @property
+    def pressure_mmhg(self) -> float:
+        return self._guard.pressure_mmhg
+
+    @property
+    def limit_mmhg(self) -> float:
+        return self._guard.limit_mmhg
+
+    def start(self, *, zero: bool = True) -> None:
+        self._guard.set_limit(ADULT_LIMIT_MMHG)
+        self.catch_up()
+        if zero:
+            self.zero()
+        self.set_vent(False)
+
+    def zero(self) -> None:
+        """Take the empty cuff as 0 mmHg, first waiting for it if a monitor is at work."""
+        allowed_mmhg = _DATASHEET_ZERO_MMHG if self.sensor.datasheet else _CALIBRATED_ZERO_MMHG
+        began_s = moved_s = self.time_s
+        before_mmhg = self.mean_mmhg(_ZERO_S / 2) + self.zero_offset_mmhg
+        while True:
+            now_mmhg = self.mean_mmhg(_ZERO_S / 2) + self.zero_offset_mmhg
+            if abs(now_mmhg - before_mmhg) > _ZERO_STEADY_MMHG:
+                moved_s = self.time_s
+            elif abs(now_mmhg) <= allowed_mmhg and self._emptied(began_s, moved_s):
+                break
+            if self.time_s > min(moved_s + _STEADY_PATIENCE_S, began_s + _MOVING_PATIENCE_S):
+                raise HardwareError(
+                    Fault.SENSOR_ZERO,
+                    tr("Cannot zero the sensor: it reads {pressure:.0f} mmHg.", pressure=now_mmhg),
+                    tr(
+                        "Let all air out of the cuff. If it is empty, check the sensor's wiring, "
+                        "or calibrate the sensor again."
+                    ),
+                )
+            before_mmhg = now_mmhg
+        self.zero_offset_mmhg = (now_mmhg + before_mmhg) / 2
+        guard = self._guard
+        guard.zero_counts = self._line_zero_counts + self.zero_offset_mmhg / guard.mmhg_per_count
+        guard.set_limit(guard.limit_mmhg)
+        self.catch_up()
+
+    def advance(self, seconds: float) -> Samples:
+        """Let this much of the board's time pass, and more if samples were waiting."""
+        blocks: list[Samples] = []
+        self._guard.read(self.time_s + seconds, lambda block: blocks.append(self._take(block)))
+        return Samples.join(blocks)
+
+    def catch_up(self) -> None:
+        """Pass over the samples that piled up while nobody read, as while a person typed."""
+        self.advance(0.0)
+
+    def mean_mmhg(self, seconds: float) -> float:
+        return float(np.mean(self.advance(seconds).pressure_mmhg))
+
+    def mean_volts(self, seconds: float) -> float:
+        """The sensor's own output, neither zeroed nor calibrated."""
+        guard = self._guard
+        counts = self.mean_mmhg(seconds) / guard.mmhg_per_count + guard.zero_counts
+        return counts * VOLTS_PER_COUNT
+
+    def book_pulse(self, start_s: float, width_s: float, duty: float) -> None:
+        self._guard.book_pulse(start_s, width_s, duty)
+
+    def set_duty(self, duty: float) -> None:
+        self._guard.set_duty(duty)
+
+    def set_vent(self, is_open: bool) -> None:
+        """Does nothing where no valve is fitted."""
+        self._guard.set_vent(is_open)
+
+    def pump_off(self) -> None:
+        self._guard.pump_off()
+
+    def request_stop(self) -> None:
+        """The stop key: pump off now, and the work under way gets `Interrupted`, once."""
+        self._guard.request_stop()
+
+    def trip(self, fault: HardwareError) -> HardwareError:
+        """Stop for good on a fault that a caller found. Returns it, to be raised."""
+        return self._guard.trip(fault)
+
+    @contextmanager
+    def pumping(self, limit_mmhg: float) -> Iterator[None]:
+        """Work under this pressure limit. The pump is off afterwards, however the work ends."""
+        earlier_mmhg = self.limit_mmhg
+        self._guard.set_limit(limit_mmhg)
+        try:
+            yield
+        finally:
+            self.pump_off()
+            self._guard.set_limit(earlier_mmhg)
+
+    def announce(self, event: Samples | Beat) -> None:
+        for listener in tuple(self.listeners):
+            listener(event)
+
+    def close(self) -> None:
+        self._guard.close()
+
+    def _emptied(self, began_s: float, moved_s: float) -> bool:
+        """After any movement wait a little: the tail of an exhaust looks steady too soon."""
+        return moved_s == began_s or self.time_s > moved_s + 2 * _ZERO_S
+
+    def _take(self, block: SampleBlock) -> Samples:
+        guard = self._guard
+        self.lost_samples += block.lost_samples
+        self.dropped_bytes += block.dropped_bytes
+        pressure_mmhg = (block.pressure_counts - guard.zero_counts) * guard.mmhg_per_count
+        samples = Samples(
+            block.start_s, block.rate_hz, pressure_mmhg, block.ecg_counts, block.lost_samples
+        )
+        self.announce(samples)
+        return samples

@@ -1,0 +1,142 @@
+"""The beat loop that simulating, learning and the stability test share."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from simbench.bench.bench import Bench
+from simbench.bench.events import Beat, Samples
+from simbench.board.interface import PWM_STEPS
+from simbench.board.plausibility import blocked_error
+from simbench.errors import Fault, HardwareError
+from simbench.language import tr
+from simbench.nibp.cuff_history import CuffHistory, Puff, Ramp
+from simbench.nibp.planner import Pulse
+from simbench.nibp.rhythm import Heartbeat
+
+Tick = Callable[[bool], None]
+"""Called after every block with whether the determination has begun. It may raise, to leave."""
+Plan = Callable[[Heartbeat, CuffHistory, Ramp], Pulse | None]
+
+_BLOCK_S = 0.1
+_STARTED_MMHG = 12.0
+_ENDED_MMHG = 7.0
+_REAL_INFLATION_MMHG = 30.0
+_EXHAUST_MMHG_S = -30.0
+_LONGEST_S = 300.0
+_BLOCKED_PULSE_MMHG = 15.0
+
+
+class Pulser:
+    """Books each beat just in time, and measures it two beats later."""
+
+    def __init__(self, bench: Bench, period_s: float, on_tick: Tick | None = None) -> None:
+        self.history = CuffHistory(bench.info.rate_hz, bench.pump.lag_s)
+        self.beats: list[Beat] = []
+        """Those measured so far."""
+        self.late_beats = 0
+        self.highest_mmhg = 0.0
+        self._bench = bench
+        self._period_s = period_s
+        self._on_tick = on_tick
+        self._booked: list[Beat] = []
+
+    @property
+    def trace(self) -> Samples:
+        history = self.history
+        return Samples(history.start_s, history.rate_hz, history.pressure_mmhg.copy())
+
+    def wait_for_inflation(self) -> None:
+        self._bench.catch_up()
+        while True:
+            self._advance(_BLOCK_S, begun=False)
+            if self._bench.pressure_mmhg > _STARTED_MMHG:
+                return
+            self.history.keep_last(1.0)
+
+    def listen(self, seconds: float) -> None:
+        until_s = self._bench.time_s + seconds
+        while self._bench.time_s < until_s - 0.002:
+            self._advance(min(_BLOCK_S, until_s - self._bench.time_s), begun=True)
+
+    def pulse_until_deflated(self, heartbeats: Iterator[Heartbeat], plan: Plan) -> bool:
+        """False if it was no determination at all, such as a bump against the cuff."""
+        bench = self._bench
+        give_up_s = bench.time_s + _LONGEST_S
+        self.pulse_while(
+            lambda: bench.pressure_mmhg > _ENDED_MMHG and bench.time_s < give_up_s, heartbeats, plan
+        )
+        if bench.time_s >= give_up_s:
+            raise bench.trip(
+                HardwareError(
+                    Fault.STALLED_CUFF,
+                    tr(
+                        "The cuff has not come down for {minutes:g} minutes. The pump is off.",
+                        minutes=_LONGEST_S / 60,
+                    ),
+                    tr("Stop the monitor and check its hose. If it stalls, use smaller pulses."),
+                )
+            )
+        return self.highest_mmhg > _REAL_INFLATION_MMHG
+
+    def pulse_while(
+        self, going: Callable[[], bool], heartbeats: Iterator[Heartbeat], plan: Plan
+    ) -> None:
+        bench = self._bench
+        heartbeat = next(heartbeats)
+        while going():
+            spare_s = heartbeat.onset_s - bench.info.lead_s - bench.time_s
+            if spare_s > 0.002:
+                self._advance(min(_BLOCK_S, spare_s), begun=True)
+                continue
+            if heartbeat.onset_s > bench.time_s:
+                self._book(heartbeat, plan)
+            else:
+                self.late_beats += 1
+            heartbeat = next(heartbeats)
+            self._measure(until_s=bench.time_s - 2 * self._period_s + 2 * bench.info.lead_s)
+        bench.pump_off()
+        self._measure(until_s=bench.time_s)
+
+    def _advance(self, seconds: float, begun: bool) -> None:
+        samples = self._bench.advance(seconds)
+        self.history.add(samples.start_s, samples.pressure_mmhg)
+        self.highest_mmhg = max(self.highest_mmhg, self._bench.pressure_mmhg)
+        if self._on_tick:
+            self._on_tick(begun)
+
+    def _book(self, heartbeat: Heartbeat, plan: Plan) -> None:
+        ramp = self.history.ramp()
+        if ramp.slope_mmhg_s < _EXHAUST_MMHG_S or self._bench.pressure_mmhg < _STARTED_MMHG:
+            return
+        pulse = plan(heartbeat, self.history, ramp)
+        if pulse is None:
+            return
+        duty = round(pulse.duty * PWM_STEPS) / PWM_STEPS
+        onset_s = heartbeat.onset_s
+        self._bench.book_pulse(onset_s, pulse.width_s, duty)
+        self.history.puffs.append(Puff(onset_s, pulse.width_s, pulse.height_mmhg))
+        self._booked.append(
+            Beat(
+                onset_s,
+                pulse.width_s,
+                duty,
+                pulse.pressure_mmhg,
+                pulse.height_mmhg,
+                ramp.slope_mmhg_s,
+            )
+        )
+
+    def _measure(self, until_s: float) -> None:
+        while self._booked and self._booked[0].onset_s < until_s:
+            beat = self._booked.pop(0)
+            if height := self.history.height(len(self.beats), self._period_s):
+                beat = replace(
+                    beat,
+                    pressure_mmhg=height.pressure_mmhg,
+                    delivered_mmhg=height.height_mmhg,
+                    uncertainty_mmhg=height.uncertainty_mmhg,
+                )
+            self.beats.append(beat)
+            self._bench.announce(beat)
+            if height and height.height_mmhg > _BLOCKED_PULSE_MMHG + 3 * beat.intended_mmhg:
+                raise self._bench.trip(blocked_error())

@@ -1,0 +1,131 @@
+"""Being a patient for one determination, or pulsing at a held pressure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+from typing import Literal
+
+from simbench.bench.bench import Bench
+from simbench.bench.delivery import delivered_share, delivery_warnings, pulses_missing
+from simbench.bench.events import Beat, Samples
+from simbench.bench.pulsing import Pulser, Tick
+from simbench.board.plausibility import no_rise_error
+from simbench.language import tr
+from simbench.nibp.cuff_history import CuffHistory, Ramp
+from simbench.nibp.envelopes import Shape
+from simbench.nibp.planner import Pulse, PulsePlanner, pulse_of_height
+from simbench.nibp.profile import Profile
+from simbench.nibp.rhythm import ON_SHARE, Heartbeat, heartbeats
+
+_FIRST_BEAT_S = 0.25
+
+
+@dataclass(frozen=True)
+class Determination:
+    shape: str
+    trace: Samples
+    """At 100 Hz."""
+    beats: tuple[Beat, ...]
+    peak_mmhg: float
+    """The size of the largest pulse, as planned."""
+    highest_mmhg: float
+    direction: Literal["deflating", "inflating"] | None
+    rate_mmhg_s: float | None
+    """The monitor's own, between SYS and DIA; positive."""
+    delivered_share: float | None
+    warnings: tuple[str, ...]
+
+
+def simulate_determination(
+    bench: Bench, profile: Profile, shape: Shape | None = None, on_tick: Tick | None = None
+) -> Determination:
+    """Wait for the monitor to inflate, and pulse until the cuff is down again."""
+    bench.catch_up()
+    with bench.pumping(profile.limit_mmhg):
+        while True:
+            if determination := _one_inflation(bench, profile, shape, on_tick):
+                return determination
+
+
+def pulse_at_held_pressure(
+    bench: Bench, profile: Profile, seconds: float, on_tick: Tick | None = None
+) -> Determination:
+    """Full-size pulses for `seconds`, whatever the pressure. With no bleed, each one raises it."""
+    width_s = profile.period_s * ON_SHARE
+    bench.catch_up()
+    with bench.pumping(profile.limit_mmhg):
+        pulser = Pulser(bench, profile.period_s, on_tick)
+        pulser.listen(1.0)
+        first_s = bench.time_s + _FIRST_BEAT_S
+
+        def plan(beat: Heartbeat, history: CuffHistory, ramp: Ramp) -> Pulse | None:
+            if beat.onset_s > first_s + seconds - 0.001:
+                return None
+            pressure_mmhg = history.predicted_mmhg(ramp, beat.onset_s) + profile.size_mmhg / 2
+            _check_delivery(bench, pulser.beats, profile.size_mmhg)
+            height_mmhg = profile.size_mmhg * beat.strength
+            return pulse_of_height(bench.pump, height_mmhg, pressure_mmhg, width_s)
+
+        end_s = first_s + seconds + profile.period_s
+        pulser.pulse_while(lambda: bench.time_s < end_s, heartbeats(profile, first_s), plan)
+    return _summary(bench, pulser, "held", profile.size_mmhg, [], [])
+
+
+def _one_inflation(
+    bench: Bench, profile: Profile, shape: Shape | None, on_tick: Tick | None
+) -> Determination | None:
+    planner = PulsePlanner(profile, shape, bench.pump)
+    pulser = Pulser(bench, profile.period_s, on_tick)
+
+    def plan(beat: Heartbeat, history: CuffHistory, ramp: Ramp) -> Pulse | None:
+        _check_delivery(bench, pulser.beats, planner.peak_mmhg)
+        return planner.plan(beat, history, ramp)
+
+    pulser.wait_for_inflation()
+    if not pulser.pulse_until_deflated(heartbeats(profile, bench.time_s + _FIRST_BEAT_S), plan):
+        return None
+    _check_delivery(bench, pulser.beats, planner.peak_mmhg)
+    warnings = planner.warnings()
+    if pulser.highest_mmhg < profile.set_systolic_mmhg:
+        warnings.append(
+            tr("The monitor did not inflate as far as the systolic pressure, so it missed pulses.")
+        )
+    between = [
+        beat
+        for beat in pulser.beats
+        if profile.set_diastolic_mmhg < beat.pressure_mmhg < profile.set_systolic_mmhg
+    ]
+    return _summary(bench, pulser, planner.shape_name, planner.peak_mmhg, between, warnings)
+
+
+def _check_delivery(bench: Bench, beats: Sequence[Beat], peak_mmhg: float) -> None:
+    if beats and beats[-1].intended_mmhg > 0.6 * peak_mmhg and pulses_missing(beats, peak_mmhg):
+        raise bench.trip(no_rise_error())
+
+
+def _summary(
+    bench: Bench,
+    pulser: Pulser,
+    shape: str,
+    peak_mmhg: float,
+    swept: Sequence[Beat],
+    warnings: list[str],
+) -> Determination:
+    # A monitor passes through the envelope both ways, and measures on the slower pass.
+    falling = [-beat.ramp_mmhg_s for beat in swept if beat.ramp_mmhg_s < 0]
+    rising = [beat.ramp_mmhg_s for beat in swept if beat.ramp_mmhg_s >= 0]
+    deflating = bool(falling) and (len(falling) >= min(3, len(rising)))
+    rates_mmhg_s = falling if deflating else rising
+    if pulser.late_beats:
+        warnings.append(tr("The computer was too busy to time every beat; some were left out."))
+    return Determination(
+        shape=shape,
+        trace=pulser.trace,
+        beats=tuple(pulser.beats),
+        peak_mmhg=peak_mmhg,
+        highest_mmhg=pulser.highest_mmhg,
+        direction=("deflating" if deflating else "inflating") if swept else None,
+        rate_mmhg_s=median(rates_mmhg_s) if swept else None,
+        delivered_share=delivered_share(pulser.beats),
+        warnings=(*warnings, *delivery_warnings(pulser.beats, bench.pump.learned)),
+    )

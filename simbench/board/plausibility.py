@@ -1,0 +1,116 @@
+"""Signs in the pressure signal that the sensor or the air path has failed."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.board.interface import FULL_SCALE_COUNTS, SampleBlock
+from simbench.errors import Fault, HardwareError
+from simbench.language import tr
+
+_CONFIRM_S = 0.012  # longer than one corrupt sample, shorter than matters to a cuff
+_RAIL_COUNTS = 2  # a sound MPX5100 gives at least 18 counts at zero pressure
+_EMPTY_MMHG = 12.0
+_FROZEN_IDLE_S = 30.0
+_FROZEN_PUMPED_S = 0.6
+_FROZEN_WITH_PUMP_S = 3.0
+_RISE_MMHG = 2.0
+_NO_RISE_DUTY_S = 7.0  # duty × seconds; a slack cuff swallows much air before it rises
+_BLOCKED_MMHG_S = 200.0
+_BLOCKED_RISE_MMHG = 10.0
+
+
+def no_rise_error() -> HardwareError:
+    return HardwareError(
+        Fault.HOSE_OFF,
+        tr("The pump ran, but the pressure did not rise. The pump is off."),
+        tr(
+            "Look for a hose that is off or pinched, and check the pump's power. "
+            "If this pump is new to the bench, run: simbench calibrate pump"
+        ),
+    )
+
+
+def blocked_error() -> HardwareError:
+    return HardwareError(
+        Fault.HOSE_BLOCKED,
+        tr("The pressure shot up when the pump ran: the hose is blocked. The pump is off."),
+        tr("Look for a kink between the pump and the cuff, and connect a cuff or an air volume."),
+    )
+
+
+class SignalWatch:
+    """Fed every block in order; raises `HardwareError` at the first sign of a fault."""
+
+    def __init__(self) -> None:
+        self._tail = np.empty(0)
+        self._unchanged_s = 0.0
+        self._unchanged_pumped_s = 0.0
+        self._lowest_mmhg = 0.0
+        self._fruitless_duty_s = 0.0
+
+    def check_range(self, block: SampleBlock, limit_counts: float, limit_mmhg: float) -> None:
+        needed = max(2, round(_CONFIRM_S * block.rate_hz))
+        counts = np.concatenate((self._tail, block.pressure_counts))
+        self._tail = counts[1 - needed :]
+        if counts.min() > _RAIL_COUNTS and counts.max() <= limit_counts:
+            return
+        at_top = counts >= FULL_SCALE_COUNTS - _RAIL_COUNTS
+        if _lasts(counts <= _RAIL_COUNTS, needed) or _lasts(at_top, needed):
+            raise HardwareError(
+                Fault.SENSOR_RAIL,
+                tr("The pressure sensor reads the end of its range. The pump is off."),
+                tr("Check its 5 V, ground and signal wires, and the pin in the settings."),
+            )
+        if _lasts((counts > limit_counts) & ~at_top, needed):
+            raise HardwareError(
+                Fault.OVERPRESSURE,
+                tr(
+                    "The pressure passed the limit of {top:g} mmHg. The pump is off.",
+                    top=limit_mmhg,
+                ),
+                tr(
+                    "Release the cuff and look for a kinked hose. "
+                    "For a neonatal profile, put the monitor in neonatal mode."
+                ),
+            )
+
+    def check_alive(self, block: SampleBlock, pressure_mmhg: float, pumped_s: float) -> None:
+        """An empty cuff may well read constant; a missing rise there is `check_rise`'s to find."""
+        counts = block.pressure_counts
+        if pressure_mmhg < _EMPTY_MMHG or counts.min() != counts.max() or np.ptp(self._tail):
+            self._unchanged_s = self._unchanged_pumped_s = 0.0
+            return
+        self._unchanged_s += block.end_s - block.start_s
+        self._unchanged_pumped_s += pumped_s
+        pumped = self._unchanged_pumped_s > _FROZEN_PUMPED_S
+        if self._unchanged_s > (_FROZEN_WITH_PUMP_S if pumped else _FROZEN_IDLE_S):
+            raise HardwareError(
+                Fault.SENSOR_FROZEN,
+                tr(
+                    "The pressure sensor is frozen at {pressure:.0f} mmHg. The pump is off.",
+                    pressure=pressure_mmhg,
+                ),
+                tr("Check the sensor's wires, and that its hose is not pinched."),
+            )
+
+    def check_rise(
+        self, before_mmhg: float, after_mmhg: float, seconds: float, duty: float
+    ) -> None:
+        """Steady pumping must raise the pressure, and not absurdly fast."""
+        if duty == 0 or after_mmhg > self._lowest_mmhg + _RISE_MMHG:
+            self._fruitless_duty_s = 0.0
+        if self._fruitless_duty_s == 0:
+            self._lowest_mmhg = after_mmhg
+        self._lowest_mmhg = min(self._lowest_mmhg, after_mmhg)
+        self._fruitless_duty_s += duty * seconds
+        rise_mmhg = after_mmhg - before_mmhg
+        if duty > 0 and rise_mmhg > max(_BLOCKED_MMHG_S * seconds, _BLOCKED_RISE_MMHG):
+            raise blocked_error()
+        # Under pressure a relief valve or a leak may hold it level for a while, and be under test.
+        allowed_duty_s = _NO_RISE_DUTY_S * (1 if after_mmhg < _EMPTY_MMHG else 3)
+        if self._fruitless_duty_s > allowed_duty_s:
+            raise no_rise_error()
+
+
+def _lasts(condition: NDArray[np.bool_], samples: int) -> bool:
+    return bool((np.convolve(condition, np.ones(samples)) >= samples).any())

@@ -1,0 +1,41 @@
+"""Turning the operating system's requests to quit into an orderly stop."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from simbench.errors import Interrupted
+
+# Terminated, terminal closed, Ctrl-\, Ctrl-Z (a suspended program cannot stop a pump), Ctrl-Break.
+_NAMES = ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
+
+
+def _interrupt() -> None:
+    raise Interrupted
+
+
+@contextmanager
+def stopping_on_signals(stop: Callable[[], None] = _interrupt) -> Iterator[None]:
+    """Call `stop` on the first such signal; later ones must not cut the shutdown short.
+
+    Only the main thread can take signals, so elsewhere this does nothing.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signalled = False
+
+    def handle(_number: int, _frame: object) -> None:
+        nonlocal signalled
+        if not signalled:
+            signalled = True
+            stop()
+
+    numbers = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
+    earlier = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

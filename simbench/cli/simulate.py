@@ -1,0 +1,144 @@
+"""`simbench simulate`."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from simbench.cli.options import bench_options, json_option
+from simbench.cli.output import error_json, note, show, show_json, warn
+from simbench.errors import Interrupted, SimbenchError
+from simbench.language import tr
+
+if TYPE_CHECKING:
+    from simbench.nibp.envelopes import Shape
+    from simbench.procedures.connecting import BenchChoice
+    from simbench.procedures.simulating import Cycle
+
+
+@click.command("simulate")
+@click.argument("profile_text", metavar="PROFILE")
+@click.option(
+    "--cycles",
+    type=click.IntRange(1, 100_000),
+    help="Stop after this many inflations. Default: until stopped; one on the virtual bench.",
+)
+@click.option(
+    "--shape", type=click.Choice(["neutral", "five-phase"]), help="Envelope. Default: neutral."
+)
+@bench_options
+@json_option
+def command(
+    profile_text: str,
+    cycles: int | None,
+    shape: "Shape | None",
+    choice: "BenchChoice",
+    as_json: bool,
+) -> None:
+    """Pulse the pump so that a monitor reads PROFILE.
+
+    PROFILE is a name, a file, 120/80 (at 80 bpm) or 70/40@140.
+    """
+    from simbench.files.profiles import load_profile
+    from simbench.nibp.envelopes import shape_name
+    from simbench.procedures.connecting import connect
+    from simbench.procedures.simulating import simulate_cycles
+
+    profile = load_profile(profile_text)
+    virtual = choice.port is None
+    result: dict[str, Any] = {
+        "profile": profile.label,
+        "setting": profile.setting,
+        "shape": shape_name(profile, shape),
+        "virtual": virtual,
+        "monitor": choice.monitor if virtual else None,
+        "warnings": [],
+        "cycles": [],
+    }
+
+    def warn_once(warnings: Any) -> None:
+        for warning in warnings:
+            if warning not in result["warnings"]:
+                result["warnings"].append(warning)
+                warn(warning)
+
+    try:
+        with connect(choice) as connection:
+            info = connection.bench.info
+            result |= {"port": info.port, "firmware": info.firmware}
+            result["sample_rate_hz"] = info.measured_rate_hz
+            (note if as_json else show)(_heading(result, choice))
+            warn_once(connection.warnings)
+            for cycle in simulate_cycles(
+                connection, profile, shape, cycles or (1 if virtual else None)
+            ):
+                warn_once(cycle.determination.warnings)
+                if as_json:
+                    result["cycles"].append(_cycle_json(cycle, virtual))
+                (note if as_json else show)(_cycle_line(cycle, virtual))
+    except (SimbenchError, KeyboardInterrupt) as stop:
+        error = stop if isinstance(stop, SimbenchError) else Interrupted()
+        if as_json:
+            show_json(result | {"error": error_json(error)})
+        raise error from None
+    if as_json:
+        show_json(result)
+
+
+def _heading(result: dict[str, Any], choice: "BenchChoice") -> str:
+    if result["virtual"]:
+        return tr(
+            "VIRTUAL bench, monitor {monitor}, seed {seed}: {setting}, {shape} envelope.",
+            monitor=choice.monitor,
+            seed=choice.seed,
+            setting=result["setting"],
+            shape=result["shape"],
+        )
+    return tr(
+        "{firmware} on {port} at {rate:.0f} Hz: {setting}, {shape} envelope. Start the monitor; "
+        "Ctrl-C stops.",
+        firmware=result["firmware"],
+        port=result["port"],
+        rate=result["sample_rate_hz"],
+        setting=result["setting"],
+        shape=result["shape"],
+    )
+
+
+def _no_reading_reason(virtual: bool) -> str:
+    if virtual:
+        return tr("the virtual monitor found no clear envelope")
+    return tr("read the monitor's display")
+
+
+def _cycle_line(cycle: "Cycle", virtual: bool) -> str:
+    shown = _no_reading_reason(virtual)
+    if cycle.reading:
+        shown = tr(
+            "{systolic}/{diastolic} mmHg, MAP {map}, {pulse} bpm (virtual)",
+            **dataclasses.asdict(cycle.reading),
+        )
+    return tr(
+        "{number}: {shown}; {pulses} pulses, cuff up to {highest:.0f} mmHg",
+        number=cycle.number,
+        shown=shown,
+        pulses=len(cycle.determination.beats),
+        highest=cycle.determination.highest_mmhg,
+    )
+
+
+def _cycle_json(cycle: "Cycle", virtual: bool) -> dict[str, Any]:
+    determination = cycle.determination
+    return {
+        "number": cycle.number,
+        "reading": dataclasses.asdict(cycle.reading) if cycle.reading else None,
+        "reason": None if cycle.reading else _no_reading_reason(virtual),
+        "direction": determination.direction,
+        "rate_mmhg_s": determination.rate_mmhg_s,
+        "highest_mmhg": determination.highest_mmhg,
+        "duration_s": determination.trace.end_s - determination.trace.start_s,
+        "pulses": len(determination.beats),
+        "pulse_size_mmhg": determination.peak_mmhg,
+        "delivered_share": determination.delivered_share,
+        "warnings": determination.warnings,
+    }

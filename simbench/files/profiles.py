@@ -1,0 +1,58 @@
+"""Finding, reading and saving profiles."""
+
+import re
+from pathlib import Path
+
+from simbench.errors import InputError
+from simbench.files.home import find_file, named_files, shipped_folder, user_folder
+from simbench.files.toml_files import load_toml, save_toml, validated
+from simbench.language import tr
+from simbench.nibp.profile import Profile
+
+_NUMBER = r"\s*(\d{1,4}(?:[.,]\d{1,3})?)\s*"
+_SETTING = re.compile(rf"{_NUMBER}/{_NUMBER}(?:@{_NUMBER})?")
+
+
+def load_profile(text: str | Path) -> Profile:
+    """A profile by name, by path, or typed as `120/80` or `70/40@140`."""
+    if typed := _SETTING.fullmatch(str(text)):
+        return _typed_profile(typed)
+    path = find_file("profiles", text)
+    if path is None:
+        raise InputError(
+            tr("There is no profile {name!r}.", name=str(text)),
+            tr(
+                "Type a setting such as 120/80 or 70/40@140, name a file, or choose from: {names}.",
+                names=", ".join(profile_names()),
+            ),
+        )
+    profile = load_toml(path, Profile)
+    return profile if profile.name else profile.model_copy(update={"name": path.stem})
+
+
+def profile_names() -> list[str]:
+    def numbers_in_order(name: str) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(4), name)
+
+    return sorted(named_files("profiles"), key=numbers_in_order)
+
+
+def save_profile(profile: Profile, *, overwrite: bool = False) -> Path:
+    """Keep it among the user's own, under its name."""
+    stem = re.sub(r"[^\w.-]+", "-", profile.label).strip("-.") or "profile"
+    path = user_folder("profiles") / f"{stem}.toml"
+    save_toml(path, profile, overwrite=overwrite)
+    return path
+
+
+def _typed_profile(typed: re.Match[str]) -> Profile:
+    """A shipped preset lends its measured peak and its neonatal limit to the same setting."""
+    figures = [float(figure.replace(",", ".")) for figure in typed.groups("80")]
+    keys = ("systolic_mmhg", "diastolic_mmhg", "pulse_bpm")
+    profile = validated(dict(zip(keys, figures, strict=True)), Profile, typed[0].strip())
+    stem = re.sub("[/@]", "-", profile.setting.removesuffix("@80"))
+    for patient in ("adult", "neonatal"):
+        path = shipped_folder("profiles") / f"{patient}-{stem}.toml"
+        if path.is_file():
+            return load_toml(path, Profile).model_copy(update={"name": ""})
+    return profile

@@ -1,0 +1,34 @@
+"""Where a learned pump is kept. One learned on the virtual bench never drives real hardware."""
+
+from pathlib import Path
+
+from simbench.errors import InputError
+from simbench.files.home import shipped_folder, user_folder
+from simbench.files.toml_files import load_toml, save_toml
+from simbench.language import tr
+from simbench.nibp.pump_model import PumpCalibration
+
+
+def pump_calibration_path(virtual_pump: str | None) -> Path:
+    name = "pump" if virtual_pump is None else f"virtual-pump-{virtual_pump}"
+    return user_folder("calibration") / f"{name}.toml"
+
+
+def load_pump_calibration(virtual_pump: str | None = None) -> PumpCalibration:
+    """The real rig's learned pump, or the named virtual one's; else the shipped default."""
+    path = pump_calibration_path(virtual_pump)
+    if not path.exists():
+        path = shipped_folder("calibration") / "default-pump.toml"
+    calibration = load_toml(path, PumpCalibration)
+    if calibration.virtual and virtual_pump is None:
+        raise InputError(
+            tr("{path} was learned on the virtual bench, not on this rig.", path=path),
+            tr("Delete it, then learn the pump with: simbench calibrate pump --port auto"),
+        )
+    return calibration
+
+
+def save_pump_calibration(calibration: PumpCalibration, virtual_pump: str | None = None) -> Path:
+    path = pump_calibration_path(virtual_pump)
+    save_toml(path, calibration, overwrite=True)
+    return path

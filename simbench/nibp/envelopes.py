@@ -1,0 +1,104 @@
+"""Envelopes: the size of a pulse, as a share of the largest, at each cuff pressure."""
+
+from typing import Literal, get_args
+
+import numpy as np
+
+from simbench.nibp.profile import Profile, Table
+
+Shape = Literal["neutral", "five-phase"]
+SHAPES: tuple[Shape, ...] = get_args(Shape)
+DEFAULT_SHAPE: Shape = "neutral"
+
+START_ABOVE_SYSTOLIC_MMHG = 20.0
+
+# The middle of the published ratios, 0.45–0.65 and 0.60–0.85.
+_SYSTOLIC_RATIO = 0.55
+_DIASTOLIC_RATIO = 0.725
+
+_TAIL = 0.15
+_TAIL_BELOW_DIASTOLIC_MMHG = 30.0
+_SHOULDER = 0.94
+_SYSTOLIC_FOOT = 0.22
+_DIASTOLIC_FOOT = 0.38
+_STEEPEST_PER_MMHG = 0.11
+_CLOSEST_BEATS_MMHG = 4.0
+
+
+def shape_name(profile: Profile, asked: Shape | None = None) -> str:
+    """The shape that will really be used: a profile's own table comes first."""
+    if profile.envelope:
+        return "replay"
+    if profile.duties and asked != "neutral":
+        return "five-phase (duty table)"
+    return asked or DEFAULT_SHAPE
+
+
+def envelope_share(
+    profile: Profile, shape: Shape | None, pressure_mmhg: float, spacing_mmhg: float = 5.0
+) -> float:
+    """`spacing_mmhg` is how far the cuff pressure moves from one beat to the next."""
+    name = shape_name(profile, shape)
+    if name == "replay":
+        return from_table(profile.envelope, pressure_mmhg - profile.shift_mmhg)
+    if name == "neutral":
+        return _neutral(profile, pressure_mmhg, max(spacing_mmhg, _CLOSEST_BEATS_MMHG))
+    return _five_phase(profile, pressure_mmhg)
+
+
+def from_table(table: Table, pressure_mmhg: float) -> float:
+    pressures, shares = zip(*sorted(table), strict=True)
+    return float(np.interp(pressure_mmhg, pressures, shares, left=0.0, right=0.0))
+
+
+def _five_phase(profile: Profile, pressure_mmhg: float) -> float:
+    """Darwongso, Ughi and Hidayat (2019), section 2.5.
+
+    The paper tunes duties by hand and gives none, so the corners here are pulse sizes.
+    """
+    systolic, diastolic = profile.set_systolic_mmhg, profile.set_diastolic_mmhg
+    corners = (
+        (diastolic - _TAIL_BELOW_DIASTOLIC_MMHG, _TAIL),
+        (diastolic, _DIASTOLIC_RATIO),
+        (profile.set_peak_mmhg, 1.0),
+        (systolic, _SYSTOLIC_RATIO),
+        (systolic + START_ABOVE_SYSTOLIC_MMHG, 0.0),
+    )
+    return float(np.interp(pressure_mmhg, *zip(*corners, strict=True)))
+
+
+def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float) -> float:
+    """A low hump between two cliffs, so that any ratio is crossed close to SYS and DIA.
+
+    A monitor draws a straight line between the two beats either side of a cliff. Those two are put
+    on one line through the setting, as steep as their distances from it allow; the reading then
+    does not depend on where the beats happen to fall.
+    """
+    systolic, diastolic = profile.set_systolic_mmhg, profile.set_diastolic_mmhg
+    peak = profile.set_peak_mmhg
+    if pressure_mmhg > systolic + START_ABOVE_SYSTOLIC_MMHG:
+        return 0.0
+    if pressure_mmhg > peak:
+        inside_mmhg, flank_mmhg = systolic - pressure_mmhg, systolic - peak
+        ratio, foot = _SYSTOLIC_RATIO, _SYSTOLIC_FOOT
+    else:
+        inside_mmhg, flank_mmhg = pressure_mmhg - diastolic, peak - diastolic
+        ratio, foot = _DIASTOLIC_RATIO, _DIASTOLIC_FOOT
+
+    def hump(distance_mmhg: float) -> float:
+        # The top is one beat wide, so that some beat is always of full size.
+        top_from_mmhg = max(flank_mmhg - spacing_mmhg / 2, 1.0)
+        return _SHOULDER + (1 - _SHOULDER) * min(1.0, distance_mmhg / top_from_mmhg) ** 2
+
+    if inside_mmhg >= spacing_mmhg:
+        return hump(inside_mmhg)
+    if inside_mmhg <= -spacing_mmhg:
+        fading = min(1.0, (-inside_mmhg - spacing_mmhg) / _TAIL_BELOW_DIASTOLIC_MMHG)
+        return foot + (_TAIL - foot) * fading
+    inner_mmhg = inside_mmhg % spacing_mmhg
+    slope = min(
+        _STEEPEST_PER_MMHG,
+        (hump(inner_mmhg) - ratio) / max(inner_mmhg, 1e-6),
+        (ratio - foot) / max(spacing_mmhg - inner_mmhg, 1e-6),
+    )
+    return ratio + slope * inside_mmhg

@@ -1,0 +1,125 @@
+"""Opening a bench: on a serial port, or the virtual one."""
+
+import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from simbench.bench.bench import Bench
+from simbench.board.interface import Board
+from simbench.board.signals import stopping_on_signals
+from simbench.errors import InputError
+from simbench.files.pump_calibration import load_pump_calibration
+from simbench.files.sensor_calibration import load_sensor_calibration
+from simbench.files.settings import load_settings
+from simbench.language import tr
+from simbench.virtual.board import VirtualBoard
+from simbench.virtual.designs import monitor_design, monitor_faults
+from simbench.virtual.ecg import EcgSource
+from simbench.virtual.pump import pump_design
+from simbench.virtual.rig import VirtualRig
+
+
+@dataclass(frozen=True)
+class BenchChoice:
+    """With no port, the virtual bench."""
+
+    port: str | None = None
+    monitor: str = "medium"
+    pump: str = "typical"
+    faults: tuple[str, ...] = ()
+    seed: int = 0
+    speed: float | None = None
+    """Virtual seconds per real one; None is as fast as it can."""
+    vent: bool | None = None
+    """Whether the virtual rig has a vent valve; by default, as the settings say of the real one."""
+    ecg: bool = False
+
+    def __post_init__(self) -> None:
+        if self.port is not None and not self.port.strip():
+            raise InputError(
+                tr("The port's name is empty."),
+                tr("Name a port or auto, or leave --port out for the virtual bench."),
+            )
+        virtual_options = (self.monitor, self.pump, tuple(self.faults))
+        if self.port and virtual_options != (BenchChoice.monitor, BenchChoice.pump, ()):
+            raise InputError(
+                tr("--monitor, --pump and --fault belong to the virtual bench."),
+                tr("Leave them out, or leave out --port."),
+            )
+
+
+@dataclass(frozen=True)
+class Connection:
+    choice: BenchChoice
+    bench: Bench
+    rig: VirtualRig | None
+    """Only for what stands in for the technician's hands and eyes."""
+
+    @property
+    def virtual_pump(self) -> str | None:
+        return self.choice.pump if self.rig else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a user of real hardware must be told with every result."""
+        bench, today = self.bench, datetime.date.today()
+        if bench.info.virtual:
+            return []
+        warnings: list[str] = []
+        if bench.sensor.state(today) != "valid":
+            warnings.append(bench.sensor.state_text(today))
+        if not bench.pump.learned:
+            warnings.append(
+                tr(
+                    "This rig's pump has not been learned, so readings may be several mmHg off. "
+                    "Run: simbench calibrate pump --port auto"
+                )
+            )
+        if not bench.info.self_protecting:
+            warnings.append(
+                tr(
+                    "StandardFirmata cannot stop the pump if the computer dies or the cable is "
+                    "pulled. Stay at the bench, or upload our sketch: simbench firmware"
+                )
+            )
+        return warnings
+
+
+@contextmanager
+def connect(choice: BenchChoice, *, zero: bool = True) -> Iterator[Connection]:
+    """Open, zero and guard a bench. However the block ends, the pump is off and the port free."""
+    pins = load_settings().pins
+    virtual = choice.port is None
+    sensor = load_sensor_calibration(virtual)
+    rig = _virtual_rig(choice) if virtual else None
+    pump = load_pump_calibration(choice.pump if virtual else None)
+    with stopping_on_signals():
+        board: Board
+        if rig is None:
+            from simbench.board.ports import open_board
+
+            board = open_board(choice.port or "auto", pins, ecg=choice.ecg)
+        else:
+            has_vent = pins.vent_fitted if choice.vent is None else choice.vent
+            ecg = EcgSource(choice.seed) if choice.ecg else None
+            board = VirtualBoard(rig, speed=choice.speed, has_vent=has_vent, ecg=ecg)
+        bench = Bench(board, sensor, pump)
+        try:
+            bench.start(zero=zero)
+            yield Connection(choice, bench, rig)
+        finally:
+            bench.close()
+
+
+def _virtual_rig(choice: BenchChoice) -> VirtualRig:
+    # Its sensor is a twin of the user's own, so that their calibration can be rehearsed.
+    twin = load_sensor_calibration(virtual=False)
+    return VirtualRig(
+        monitor_design(choice.monitor),
+        pump_design(choice.pump),
+        monitor_faults(choice.faults),
+        choice.seed,
+        sensor_v_per_mmhg=1 / twin.slope_mmhg_per_v,
+        sensor_zero_v=-twin.intercept_mmhg / twin.slope_mmhg_per_v,
+    )

@@ -1,0 +1,48 @@
+"""Simulating a profile with no protocol: one inflation after another."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from simbench.bench.pulsing import Tick
+from simbench.bench.simulation import Determination, simulate_determination
+from simbench.nibp.envelopes import Shape
+from simbench.nibp.profile import Profile
+from simbench.procedures.connecting import Connection
+from simbench.virtual.oscillometry import MonitorReading
+
+_REST_S = 1.5
+
+
+@dataclass(frozen=True)
+class Cycle:
+    number: int
+    determination: Determination
+    reading: MonitorReading | None
+    """The virtual monitor's. None if it showed an error, and on hardware."""
+
+
+def start_virtual_monitor(connection: Connection, *, neonatal: bool = False) -> None:
+    """Press its start button once the cuff is empty. On hardware the technician does that."""
+    if connection.rig is not None:
+        connection.rig.monitor.release()
+        connection.bench.advance(_REST_S)
+        while connection.bench.pressure_mmhg > 2:
+            connection.bench.advance(_REST_S)
+        connection.rig.monitor.start(neonatal=neonatal)
+
+
+def simulate_cycles(
+    connection: Connection,
+    profile: Profile,
+    shape: Shape | None = None,
+    cycles: int | None = None,
+    on_tick: Tick | None = None,
+) -> Iterator[Cycle]:
+    """Each cycle as it ends; for ever if `cycles` is None."""
+    for number in itertools.islice(itertools.count(1), cycles):
+        start_virtual_monitor(connection, neonatal=profile.neonatal)
+        determination = simulate_determination(connection.bench, profile, shape, on_tick)
+        yield Cycle(
+            number, determination, connection.rig.monitor.reading if connection.rig else None
+        )
