@@ -1,6 +1,5 @@
 """TOML files checked against a schema."""
 
-import tomllib
 from pathlib import Path
 from typing import TypeVar
 
@@ -8,28 +7,63 @@ import tomli_w
 from pydantic import BaseModel, ValidationError
 
 from simbench.errors import InputError
+from simbench.files import limits
+from simbench.files.decoding import read_text
 from simbench.files.saving import writing
-from simbench.language import tr
+from simbench.files.schema_problems import newest_format, problems_in
+from simbench.files.toml_syntax import parse_toml
+from simbench.language import joined, tr
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_MOST_PROBLEMS = 20
+
+
+def read_toml(path: Path) -> dict[str, object]:
+    """The file's contents, unchecked."""
+    return parse_toml(read_text(path, limits.TOML_BYTES), str(path))
+
 
 def load_toml(path: Path, schema: type[Model]) -> Model:
-    try:
-        return validated(tomllib.loads(path.read_text("utf-8-sig")), schema, str(path))
-    except (OSError, ValueError) as error:
-        raise InputError(tr("Cannot read {path}: {reason}.", path=path, reason=error)) from error
+    return validated(read_toml(path), schema, str(path))
 
 
 def validated(data: object, schema: type[Model], source: str) -> Model:
     """`data` as a `schema`, or one message that lists everything wrong with it."""
+    _check_format(data, schema, source)
     try:
-        return schema.model_validate(data)
+        model = schema.model_validate(data)
     except ValidationError as error:
-        raise InputError(tr("Cannot read {path}: {reason}.", path=source, reason=error)) from error
+        raise _refusal(source, problems_in(data, schema, error.errors())) from error
+    if problems := problems_in(data, schema, []):
+        raise _refusal(source, problems)
+    return model
 
 
 def save_toml(path: Path, model: BaseModel, *, overwrite: bool = False) -> None:
-    text = tomli_w.dumps(model.model_dump(mode="json", exclude_none=True))
+    text = tomli_w.dumps(model.model_dump(mode="json", exclude_none=True, by_alias=True))
     with writing(path, overwrite=overwrite, make_folder=True) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _check_format(data: object, schema: type[BaseModel], source: str) -> None:
+    found = data.get("format") if isinstance(data, dict) else None
+    newest = newest_format(schema)
+    if isinstance(found, int) and newest is not None and found > newest:
+        raise InputError(
+            tr(
+                "{file} is in format {found}; this version of simbench reads up to {newest}.",
+                file=source,
+                found=found,
+                newest=newest,
+            ),
+            tr("Update simbench to open it."),
+        )
+
+
+def _refusal(source: str, problems: list[str]) -> InputError:
+    if len(problems) == 1:
+        return InputError(joined([source, problems[0]], ": "))
+    lines = [tr("{file} has {count} problems:", file=source, count=len(problems))]
+    shown = problems[:_MOST_PROBLEMS] + ["…"] * (len(problems) > _MOST_PROBLEMS)
+    return InputError(joined([*lines, *shown], "\n  "))

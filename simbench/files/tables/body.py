@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
+from simbench.files.quoting import shortened
 from simbench.files.tables.layout import Layout
 from simbench.files.tables.sheets import Block, CellSheet, TextSheet, row_error
 from simbench.files.tables.splitting import SPACES, WIDE_SPACES, Row, is_comment
@@ -155,9 +156,3 @@ class Body:
             warning = tr("{file}: more rows may be left out for such reasons.", file=source)
         if warning not in self.warnings:
             self.warnings.append(warning)
-
-
-def shortened(text: str, most: int = 60) -> str:
-    """A cell as a message may quote it: on one line, and with no terminal codes."""
-    text = text if len(text) <= most else f"{text[: most - 1]}…"
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -11,6 +11,8 @@ from simbench.files.tables.numbers import OTHER_MARK, is_blank, parse_number
 from simbench.files.tables.units import factor
 from simbench.language import tr
 
+NO_VALUE = (tr("holds no value"), tr("Fill it in, or delete the row."))
+
 
 class BadCell(Exception):
     def __init__(self, index: int, cause: str, remedy: str = "") -> None:
@@ -116,9 +118,7 @@ class Series:
         if not is_blank(cell):
             raise BadCell(len(self._values), tr("is not a number"), tr("Correct that cell."))
         if self.column.required and not self.column.blanks:
-            raise BadCell(
-                len(self._values), tr("holds no value"), tr("Fill it in, or delete the row.")
-            )
+            raise BadCell(len(self._values), *NO_VALUE)
         return np.nan
 
     def _factor(self, unit: str | None) -> float:

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.files.csv_out import unprotected
-from simbench.files.tables.body import Body, shortened
+from simbench.files.quoting import shortened
+from simbench.files.tables.body import Body
 from simbench.files.tables.columns import Column, parse_heading
 from simbench.files.tables.numbers import is_number, parse_number
-from simbench.files.tables.series import BadCell, Series
+from simbench.files.tables.series import NO_VALUE, BadCell, Series
 from simbench.files.tables.sheets import Block, row_error
 from simbench.files.tables.splitting import Row
 from simbench.language import tr
@@ -96,16 +97,18 @@ class Table:
         in_cells = (number.unit for number in numbers if number and number.unit)
         return parse_heading(self._heading(place)).unit or next(in_cells, None)
 
-    def texts(self, key: Key) -> list[str]:
-        """The cells as typed. An optional column that is absent gives empty ones."""
+    def cells(self, key: Key) -> list[str]:
+        """The cells as they stand. An optional column that is absent gives empty ones."""
         if isinstance(key, str) and not self.has(key):
             return [""] * len(self.rows)
-        place, column = self.place(key), self._column(key)
-        texts = [unprotected(str(row.cell(place))) for row in self._body.each_row()]
+        place = self.place(key)
+        return [row.cell(place) for row in self._body.each_row()]
+
+    def texts(self, key: Key) -> list[str]:
+        """The cells as they were typed."""
+        texts, column = [unprotected(str(cell)) for cell in self.cells(key)], self._column(key)
         if isinstance(key, str) and column.required and not column.blanks and "" in texts:
-            raise self.error(
-                texts.index(""), key, tr("holds no value"), tr("Fill it in, or delete the row.")
-            )
+            raise self.empty_cell(texts.index(""), key)
         return texts
 
     def numbers(self, key: Key) -> NDArray[np.float64]:
@@ -166,6 +169,9 @@ class Table:
             ),
             remedy,
         )
+
+    def empty_cell(self, index: int, key: Key) -> InputError:
+        return self.error(index, key, *NO_VALUE)
 
     def _plain_numbers(
         self, block: Block, places: list[int], columns: list[Series], marks: set[str]

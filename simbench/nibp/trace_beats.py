@@ -1,0 +1,164 @@
+"""Finding and measuring the pulses on a cuff's ramp.
+
+Pulses are found by their upstrokes and measured from the line between neighbouring valleys. No
+high-pass filter is used: one would shrink slow pulses, and ring at every move of the valve.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.signal import find_peaks
+
+from simbench.nibp.trace_signal import Array, Stretch
+
+Indices = NDArray[np.intp]
+
+SHORTEST_PERIOD_S = 0.22
+LONGEST_PERIOD_S = 2.3
+_LARGEST_PULSE_MMHG = 12.0  # a stroke of a hand bulb is larger
+_STEEPEST_RAMP_MMHG_S = 25.0
+_VALVE_STEP_MMHG = 2.5
+# Widths of smoothing, as shares of the period: wide to find a pulse, narrow to measure it.
+_FINDING_WIDTH = 0.065
+_MEASURING_WIDTH = 0.025
+
+
+@dataclass(frozen=True)
+class Beat:
+    time_s: float
+    """At the steepest point of the upstroke; so is `pressure_mmhg`."""
+    pressure_mmhg: float
+    height_mmhg: float
+    """Valley to peak, with the ramp taken out."""
+    rise_ms: float
+    fall_ms: float | None
+    """None where the next valley is not seen, or the valve moved before it."""
+    valley_s: float
+
+
+def _upstrokes(stretch: Stretch, width_s: float, span_s: float) -> Array:
+    """The slope above its running median, which follows the ramp through kinks and steps."""
+    slope = stretch.slope_mmhg_s(width_s)
+    return slope - ndimage.median_filter(slope, stretch.samples(span_s) | 1, mode="reflect")
+
+
+def _prominent(
+    stretch: Stretch, upstrokes: Array, gap_s: float, reach_s: float, share: float
+) -> Indices:
+    """Upstrokes that reach `share` of the steepest on at least one side of them."""
+    peaks, _ = find_peaks(upstrokes, height=0.05, distance=stretch.samples(gap_s))
+    reach = stretch.samples(reach_s)
+    steepest = [
+        min(upstrokes[max(0, at - reach) : at + 1].max(), upstrokes[at : at + reach].max())
+        for at in peaks
+    ]
+    return peaks[upstrokes[peaks] >= share * np.array(steepest)]
+
+
+def find_period_s(stretch: Stretch) -> float | None:
+    """The usual time between strong upstrokes, tried at several scales; the most regular wins."""
+    best_s, best_score = None, 0.0
+    for width_s in (0.02, 0.045, 0.1):
+        upstrokes = _upstrokes(stretch, width_s, 2.5)
+        peaks = _prominent(stretch, upstrokes, 0.18, LONGEST_PERIOD_S, 0.55)
+        if len(peaks) < 4:
+            continue
+        intervals_s = np.diff(peaks) / stretch.rate_hz
+        strengths = np.minimum(upstrokes[peaks[1:]], upstrokes[peaks[:-1]])
+        weights = np.minimum(strengths, np.percentile(strengths, 85)) ** 2 * intervals_s
+        for interval_s in np.unique(intervals_s.round(2)):
+            if SHORTEST_PERIOD_S <= interval_s <= LONGEST_PERIOD_S:
+                alike = np.exp(-((np.log(intervals_s / interval_s) / 0.2) ** 2))
+                score = float(weights @ alike / weights.sum())
+                # A wide scale can blur fast pulses into slow ones, so it must be clearly better.
+                is_slower = best_s is not None and interval_s > 1.5 * best_s and width_s > 0.02
+                if score > best_score + 0.1 * is_slower:
+                    best_s, best_score = float(interval_s), score
+    return best_s
+
+
+def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
+    """Everything shaped like a pulse and clear of the noise, artefacts included."""
+    upstrokes = _upstrokes(stretch, _FINDING_WIDTH * period_s, max(2 * period_s, 1.0))
+    anchors = _prominent(stretch, upstrokes, 0.52 * period_s, 1.25 * period_s, 0.4)
+    if len(anchors) < 3:
+        return []
+    pressure = stretch.smoothed(_MEASURING_WIDTH * period_s)
+    period = stretch.samples(period_s)
+    ramps, _ = _ramps(pressure, anchors, period)
+    valleys = np.array(
+        [
+            _valley(pressure, upstrokes, anchor, ramp, period)
+            for anchor, ramp in zip(anchors, ramps, strict=True)
+        ]
+    )
+    ramps, unbroken = _ramps(pressure, valleys, period)
+    least_mmhg = max(0.05, 4 * stretch.noise_after(_MEASURING_WIDTH * period_s))
+    ms = 1000 / stretch.rate_hz
+    beats = []
+    for index, (anchor, valley, ramp) in enumerate(zip(anchors, valleys, ramps, strict=True)):
+        following = valleys[index + 1] if index + 1 < len(valleys) else len(pressure)
+        pulse = pressure[valley : max(anchor + 1, min(following, anchor + period // 2))]
+        pulse = pulse - pulse[0] - ramp * np.arange(len(pulse))
+        rise = int(pulse.argmax())
+        whole = valley > 0 and valley + rise < len(pressure) - 1
+        on_ramp = abs(ramp) * stretch.rate_hz < _STEEPEST_RAMP_MMHG_S
+        if whole and on_ramp and least_mmhg < pulse[rise] < _LARGEST_PULSE_MMHG:
+            beats.append(
+                Beat(
+                    time_s=float(stretch.start_s + anchor / stretch.rate_hz),
+                    pressure_mmhg=float(pressure[anchor]),
+                    height_mmhg=float(pulse[rise]),
+                    rise_ms=rise * ms,
+                    fall_ms=float(following - valley - rise) * ms if unbroken[index] else None,
+                    valley_s=float(stretch.start_s + valley / stretch.rate_hz),
+                )
+            )
+    return beats
+
+
+def _ramps(pressure: Array, marks: Indices, period: int) -> tuple[Array, NDArray[np.bool_]]:
+    """The ramp under each beat in mmHg a sample, and whether it is the beat's own.
+
+    Where the valve stepped, or no beat follows, the gentler ramp of a neighbour stands in.
+    """
+    spans = np.maximum(np.diff(marks), 1)
+    own = np.r_[np.diff(pressure[marks]) / spans, np.nan]
+    ramps, unbroken = own.copy(), np.r_[spans < 1.6 * period, False]
+    for index, ramp in enumerate(own):
+        near = own[max(0, index - 2) : min(index + 3, len(spans))]
+        gentlest = near[np.abs(near).argmin()]
+        stepped = (gentlest - ramp) * period > _VALVE_STEP_MMHG and abs(ramp) > 3 * abs(gentlest)
+        if stepped:
+            ramps[index], unbroken[index] = gentlest, False
+        elif index == len(spans):
+            ramps[index] = ramps[index - 1]
+    return ramps, unbroken
+
+
+def _valley(pressure: Array, upstrokes: Array, anchor: int, ramp: float, period: int) -> int:
+    """The lowest point, ramp apart, since just before the upstroke began."""
+    earliest = max(0, anchor - int(0.45 * period))
+    calm = np.flatnonzero(upstrokes[earliest:anchor] < 0.15 * upstrokes[anchor])
+    first = earliest + int(calm[-1]) if len(calm) else earliest
+    before = pressure[first : anchor + 1]
+    return first + int((before - ramp * np.arange(len(before))).argmin())
+
+
+def likeness(stretch: Stretch, beats: list[Beat], period_s: float) -> float:
+    """How well the taller beats correlate with the beat after each: near 1 for a real pulse."""
+    pressure = stretch.smoothed(_MEASURING_WIDTH * period_s)
+    before, after = stretch.samples(0.3 * period_s), stretch.samples(0.45 * period_s)
+    least_mmhg = np.median([beat.height_mmhg for beat in beats])
+    shapes = []
+    for beat in beats:
+        at = round((beat.time_s - stretch.start_s) * stretch.rate_hz)
+        if beat.height_mmhg >= least_mmhg and before <= at < len(pressure) - after:
+            shape = np.diff(pressure[at - before : at + after])
+            shape -= shape.mean()
+            shapes.append(shape / (np.linalg.norm(shape) or 1))
+    pairs = [float(one @ other) for one, other in pairwise(shapes)]
+    return float(np.percentile(pairs, 60)) if pairs else 0.0
