@@ -4,11 +4,12 @@ from itertools import count
 from pathlib import Path
 
 from simbench.errors import InputError
-from simbench.files.home import shipped_folder, user_folder
+from simbench.files.home import named_files, shipped_folder, user_folder
 from simbench.files.saving import writing
 from simbench.files.toml_files import load_toml, save_toml
 from simbench.language import tr
 from simbench.metrology.sensor import SensorCalibration
+from simbench.metrology.sensor_method import SensorMethod
 
 
 def sensor_calibration_path(virtual: bool) -> Path:
@@ -27,7 +28,13 @@ def load_sensor_calibration(virtual: bool) -> SensorCalibration:
     stored = [calibration for calibration in candidates if calibration is not None]
     if not stored:
         return datasheet_calibration().model_copy(update={"virtual": virtual})
-    return max(stored, key=lambda one: one.calibrated_at.timestamp() if one.calibrated_at else 0)
+    return max(stored, key=_last_touched)
+
+
+def _last_touched(calibration: SensorCalibration) -> tuple[float, int]:
+    """Of two copies of one line, the one that was checked since is the newer."""
+    made = calibration.calibrated_at
+    return made.timestamp() if made else 0, len(calibration.drift_checks)
 
 
 def stored_calibration(virtual: bool) -> SensorCalibration | None:
@@ -46,9 +53,18 @@ def stored_calibration(virtual: bool) -> SensorCalibration | None:
 def save_sensor_calibration(calibration: SensorCalibration) -> Path:
     """Put `calibration` in use. The file that it replaces is kept in the folder `earlier`."""
     path = sensor_calibration_path(calibration.virtual)
-    if path.exists():
-        names = (path.parent / "earlier" / f"{path.stem}-{number:03}.toml" for number in count(1))
-        with writing(next(name for name in names if not name.exists()), make_folder=True) as copy:
-            copy.write_bytes(path.read_bytes())
+    keep_as_earlier(path)
     save_toml(path, calibration, overwrite=True)
     return path
+
+
+def keep_as_earlier(path: Path) -> None:
+    if path.exists():
+        folder = user_folder("calibration") / "earlier"
+        names = (folder / f"{path.stem}-{number:03}.toml" for number in count(1))
+        with writing(next(name for name in names if not name.exists()), make_folder=True) as copy:
+            copy.write_bytes(path.read_bytes())
+
+
+def load_sensor_method() -> SensorMethod:
+    return load_toml(named_files("calibration")["sensor-method"], SensorMethod)

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import AwareDatetime, Field, model_validator
 
-from simbench.language import tr
+from simbench.language import joined, tr
 from simbench.metrology.uncertainty import Budget, Component, normal, rectangular
 from simbench.schema import Schema
 
@@ -31,10 +31,24 @@ class Reference(Schema):
 
     name: str = ""
     certificate: str = ""
-    uncertainty_mmhg: float | None = Field(default=None, gt=0)
+    uncertainty_mmhg: float | None = Field(default=None, gt=0, le=20)
     """Expanded, with k = 2."""
-    resolution_mmhg: float = Field(default=0, ge=0)
+    resolution_mmhg: float = Field(default=0, ge=0, le=20)
     due: date | None = None
+
+    def description(self) -> str:
+        parts: list[str] = [self.name or tr("Reference manometer not named")]
+        if self.certificate:
+            parts.append(tr("certificate {number}", number=self.certificate))
+        else:
+            parts.append(tr("no certificate given, so not traceable"))
+        if self.uncertainty_mmhg is None:
+            parts.append(tr("its uncertainty is assumed"))
+        else:
+            parts.append(tr("U {expanded:g} mmHg (k = 2)", expanded=self.uncertainty_mmhg))
+        if self.due:
+            parts.append(tr("valid until {due}", due=str(self.due)))
+        return joined(parts, "; ")
 
 
 class DriftLevel(Schema):

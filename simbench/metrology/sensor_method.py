@@ -1,0 +1,65 @@
+"""The levels and limits of a sensor calibration, as `calibration/sensor-method.toml` gives them."""
+
+import calendar
+from datetime import date
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from simbench.metrology.sensor import Direction
+from simbench.schema import Schema
+
+FormName = Literal["short", "long"]
+
+
+class Level(NamedTuple):
+    pressure_mmhg: int
+    run: int
+    direction: Direction
+
+
+class Form(Schema):
+    top_mmhg: int = Field(gt=0, le=300)
+    step_mmhg: int = Field(gt=0)
+    sweeps: tuple[Direction, ...] = Field(min_length=1)
+
+    def levels(self) -> list[Level]:
+        rising = [*range(0, self.top_mmhg, self.step_mmhg), self.top_mmhg]
+        return [
+            Level(pressure_mmhg, run, direction)
+            for run, direction in enumerate(self.sweeps, start=1)
+            for pressure_mmhg in (rising if direction == "up" else reversed(rising))
+        ]
+
+
+class LineLimits(Schema):
+    min_levels: int = Field(ge=3)
+    min_span_mmhg: float = Field(gt=0)
+    min_slope_mmhg_per_v: float = Field(gt=0)
+    max_slope_mmhg_per_v: float = Field(gt=0)
+    min_zero_v: float
+    max_zero_v: float
+    min_r_squared: float = Field(ge=0, le=1)
+    max_residual_mmhg: float = Field(gt=0)
+
+
+class DriftLimits(Schema):
+    limit_percent: float = Field(gt=0)
+    floor_mmhg: float = Field(gt=0)
+
+
+class SensorMethod(Schema):
+    format: Literal[1] = 1
+    valid_months: int = Field(ge=1, le=120)
+    unstated_reference_mmhg: float = Field(gt=0)
+    line: LineLimits
+    drift: DriftLimits
+    short: Form
+    long: Form
+
+    def form(self, name: FormName) -> Form:
+        return self.long if name == "long" else self.short
+
+    def due_after(self, day: date) -> date:
+        year, month = divmod(day.year * 12 + day.month - 1 + self.valid_months, 12)
+        return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

@@ -1,0 +1,240 @@
+"""Guiding a technician through a sensor calibration or a drift check at the bench.
+
+The questions go to the same `Operator` that a protocol uses. Every point is saved as it is taken.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from simbench.errors import InputError, Interrupted
+from simbench.files.home import user_folder
+from simbench.files.sensor_calibration import keep_as_earlier, load_sensor_method
+from simbench.files.toml_files import load_toml, save_toml
+from simbench.language import joined, tr
+from simbench.metrology.sensor import Point, Reference
+from simbench.metrology.sensor_fit import StrayPoint
+from simbench.metrology.sensor_method import FormName, Level
+from simbench.procedures.connecting import BenchChoice, Connection
+from simbench.procedures.operator import Answer, Command, Operator, Question
+from simbench.procedures.sensor_calibration import SensorJob, SensorResult, check_job, conclude
+from simbench.procedures.sensor_levels import AirLine
+from simbench.schema import Schema
+
+# Room above the top level for an uncalibrated sensor that reads high.
+_HEADROOM_MMHG = 40.0
+_TYPO_MMHG = 3.0
+_TYPO_SHARE = 0.1
+_FIRST_POINT_TYPO_MMHG = 25.0
+_VIRTUAL_REFERENCE = Reference(name="virtual", uncertainty_mmhg=0.1, resolution_mmhg=0.1)
+
+
+class Unfinished(Schema):
+    format: Literal[1] = 1
+    reference: Reference
+    levels: tuple[Level, ...]
+    points: dict[int, Point]
+    """By their place in `levels`, in the order taken."""
+
+
+class _Undo(Exception):
+    pass
+
+
+def calibration_bench(choice: BenchChoice) -> BenchChoice:
+    """What to `connect(..., zero=False)` to: no monitor's relief valve is on a calibration line."""
+    return choice if choice.port else replace(choice, faults=(*choice.faults, "stuck-relief"))
+
+
+def preparation_text() -> str:
+    return tr(
+        "Put the reference manometer and a bleed valve in the monitor's place, and keep the cuff "
+        "on its mandrel. Type undo to take back a point, or stop to go on later."
+    )
+
+
+def nobody_to_ask() -> InputError:
+    return InputError(
+        tr("Someone must read the reference manometer."),
+        tr("Run this in a terminal, or give a file of pressures and voltages."),
+    )
+
+
+def unfinished_path(job: SensorJob, form: FormName, virtual: bool) -> Path:
+    name = f"{'drift' if job.drift else 'sensor'}-{form}{'-virtual' if virtual else ''}"
+    return user_folder("calibration") / "unfinished" / f"{name}-points.toml"
+
+
+def calibrate_at_bench(
+    connection: Connection,
+    job: SensorJob,
+    form: FormName = "short",
+    operator: Operator | None = None,
+    *,
+    hand_pump: bool = False,
+) -> SensorResult:
+    """With no `operator` the virtual bench reads its own reference, and needs no answer."""
+    virtual = connection.bench.info.virtual
+    check_job(job, virtual)
+    if connection.rig:
+        job = job.model_copy(update={"reference": _VIRTUAL_REFERENCE})
+    elif operator is None:
+        raise nobody_to_ask()
+    return _Guide(connection, job, form, operator, hand_pump).run()
+
+
+class _Guide:
+    def __init__(
+        self,
+        connection: Connection,
+        job: SensorJob,
+        form: FormName,
+        operator: Operator | None,
+        hand_pump: bool,
+    ) -> None:
+        self.bench, self.rig, self.job = connection.bench, connection.rig, job
+        self.unattended = operator is None
+        self.operator = operator or Operator()
+        self.line = AirLine(connection, self.operator.tell, self._poll_idly, hand_pump=hand_pump)
+        self.levels = tuple(load_sensor_method().form(form).levels())
+        self.top_mmhg = max(level.pressure_mmhg for level in self.levels)
+        self.path = unfinished_path(job, form, self.bench.info.virtual)
+        self.points: dict[int, Point] = {}
+
+    def run(self) -> SensorResult:
+        with self.bench.pumping(self.top_mmhg + _HEADROOM_MMHG):
+            self._resume()
+            while True:
+                self._take_missing()
+                points = [self.points[index] for index in range(len(self.levels))]
+                try:
+                    result = conclude(points, self.job, virtual=self.bench.info.virtual)
+                    break
+                except StrayPoint as stray:
+                    again = joined([stray.cause, tr("Measure that point again?")])
+                    if self.unattended or not self._confirm(again):
+                        raise
+                    del self.points[stray.index]
+        self.path.unlink(missing_ok=True)
+        return result
+
+    def _resume(self) -> None:
+        if not self.path.exists():
+            return
+        earlier = load_toml(self.path, Unfinished)
+        question = tr(
+            "An unfinished calibration has {count} of its {total} points. Go on with it?",
+            count=len(earlier.points),
+            total=len(earlier.levels),
+        )
+        if earlier.levels == self.levels and self._confirm(question):
+            self.points = dict(earlier.points)
+            if self.job.reference == Reference():
+                self.job = self.job.model_copy(update={"reference": earlier.reference})
+        else:
+            keep_as_earlier(self.path)
+
+    def _take_missing(self) -> None:
+        valve_may_be_open = True
+        while missing := [one for one in range(len(self.levels)) if one not in self.points]:
+            level = self.levels[missing[0]]
+            self.line.anchor = next(reversed(self.points.values()), None)
+            try:
+                if valve_may_be_open and level.pressure_mmhg and not self.bench.info.has_vent:
+                    text = tr("Close the bleed valve, then press Enter.")
+                    self._ask(Question("ready", text, action="close-bleed"))
+                valve_may_be_open = level.pressure_mmhg == 0
+                self.line.approach(level, self.top_mmhg)
+                self.points[missing[0]] = self._take(missing[0])
+            except _Undo:
+                valve_may_be_open = True
+                if self.points:
+                    self.points.popitem()
+            unfinished = Unfinished(
+                reference=self.job.reference, levels=self.levels, points=self.points
+            )
+            save_toml(self.path, unfinished, overwrite=True)
+
+    def _take(self, index: int) -> Point:
+        """The level is never offered as the answer: the sensor would only confirm itself."""
+        level = self.levels[index]
+        while True:
+            shown_mmhg = self._ask(self._question(index))
+            if isinstance(shown_mmhg, bool) or not isinstance(shown_mmhg, int | float):
+                continue
+            point = Point(
+                pressure_mmhg=shown_mmhg,
+                voltage_v=round(self.line.voltage_v, 5),
+                run=level.run,
+                direction=level.direction,
+            )
+            if not self.line.steady:
+                moving = tr("The pressure is still moving.")
+                remedy = tr("Close the valve or stop the leak, then read the reference again.")
+                if self.unattended:
+                    raise InputError(moving, remedy)
+                self.operator.warn(joined([moving, remedy]))
+            elif self._believed(point):
+                return point
+
+    def _question(self, index: int) -> Question:
+        text: str = tr(
+            "Point {number} of {total}, near {mmhg} mmHg. What does the reference show?",
+            number=index + 1,
+            total=len(self.levels),
+            mmhg=self.levels[index].pressure_mmhg,
+        )
+        if self.rig:
+            hint = tr("(The virtual reference shows {mmhg:.1f}.)", mmhg=self.rig.reference_mmhg)
+            text = joined([text, hint])
+        return Question("manometer", text, key="reference", unit="mmHg")
+
+    def _believed(self, point: Point) -> bool:
+        anchor, expected_mmhg = self.line.anchor, self.line.reckoned_mmhg(point.voltage_v)
+        allowed_mmhg = _FIRST_POINT_TYPO_MMHG
+        if anchor:
+            allowed_mmhg = _TYPO_MMHG + _TYPO_SHARE * abs(expected_mmhg - anchor.pressure_mmhg)
+        if point.pressure_mmhg < 0 or point.pressure_mmhg > self.top_mmhg + 2 * _HEADROOM_MMHG:
+            self.operator.warn(tr("The line cannot be at {mmhg:g} mmHg.", mmhg=point.pressure_mmhg))
+            return False
+        return abs(point.pressure_mmhg - expected_mmhg) <= allowed_mmhg or self._confirm(
+            tr(
+                "You gave {given:g} mmHg, but the sensor suggests about {expected:.0f}. Keep it?",
+                given=point.pressure_mmhg,
+                expected=expected_mmhg,
+            )
+        )
+
+    def _confirm(self, text: str) -> bool:
+        try:
+            return self._ask(Question("confirm", text)) is True
+        except _Undo:
+            return False
+
+    def _ask(self, question: Question) -> Answer:
+        if self.unattended and self.rig:
+            return round(self.rig.reference_mmhg, 1) if question.kind == "manometer" else True
+        self.operator.ask(question)
+        while True:
+            self.line.listen()
+            reply = self.operator.poll()
+            if isinstance(reply, Command):
+                self._obey(reply)
+                self.operator.ask(question)
+            elif reply is not None:
+                return reply
+
+    def _poll_idly(self) -> None:
+        reply = self.operator.poll()
+        if isinstance(reply, Command):
+            self._obey(reply)
+
+    def _obey(self, command: Command) -> None:
+        if command.kind in ("undo", "retake"):
+            raise _Undo
+        if command.kind in ("stop", "pause", "finish"):
+            raise Interrupted(
+                tr("Stopped, with {count} points saved. The pump is off.", count=len(self.points)),
+                tr("Start the same calibration again to go on."),
+            )
+        self.operator.warn(tr("Every point is needed. You can undo the last one, or stop."))

@@ -1,0 +1,79 @@
+"""The uncertainty budget of every result: a row a result, a column a term."""
+
+from collections.abc import Iterator
+
+from simbench.language import joined, tr
+from simbench.metrology.uncertainty import Budget, Component, source_name
+from simbench.records.record import Check, Record
+from simbench.reports.blocks import Block, Heading, Row, Table, changes
+from simbench.reports.wording import (
+    NOTHING,
+    Wording,
+    check_name,
+    distribution_name,
+    quantity_name,
+    series_name,
+)
+
+# A source, and which of its kind it is: a difference of two means has two of some.
+Term = tuple[str, int]
+
+
+def budget_blocks(record: Record, wording: Wording) -> Iterator[Block]:
+    tables: dict[tuple[str, str], list[tuple[Check, Budget]]] = {}
+    for check in record.checks:
+        if check.uncertainty:
+            tables.setdefault((check.step, check.name), []).append((check, check.uncertainty))
+    if not tables:
+        return
+    lead = tr(
+        "Standard uncertainties, in the unit of the result. Each has a sensitivity of 1; "
+        "u is their root sum of squares, ν its effective degrees of freedom, and U95 = k × u."
+    )
+    yield Heading(tr("Uncertainty budgets"), lead=lead)
+    titles = {step.id: step.title for step in record.protocol.steps}
+    for (step, _), results in tables.items():
+        columns = {term: one for _, budget in results for term, one in _terms(budget).items()}
+        head = [
+            joined(
+                [
+                    source_name(one.source),
+                    joined(["(", distribution_name(one.distribution), ")"], ""),
+                ],
+                "\n",
+            )
+            for one in columns.values()
+        ]
+        yield Table(
+            "l" + "R" * len(columns) + "rrrr",
+            [[titles.get(step, step), *head, "u", "ν", "k", "U95"]],
+            [_row(check, budget, list(columns), wording) for check, budget in results],
+            changes([(check.profile, check.series) for check, _ in results]),
+        )
+
+
+def _terms(budget: Budget) -> dict[Term, Component]:
+    terms: dict[Term, Component] = {}
+    for component in budget.components:
+        earlier = sum(source == component.source for source, _ in terms)
+        terms[component.source, earlier] = component
+    return terms
+
+
+def _row(check: Check, budget: Budget, columns: list[Term], wording: Wording) -> Row:
+    name = check_name(check)
+    if check.profile and check.name == "accuracy":
+        where = series_name(check.profile, check.series)
+        name = joined([where, quantity_name(check.quantity)], ": ")
+    terms = _terms(budget)
+    return [
+        name,
+        *(
+            wording.number(terms[term].standard_uncertainty, 3) if term in terms else NOTHING
+            for term in columns
+        ),
+        wording.number(budget.standard_uncertainty, 3),
+        "∞" if budget.dof is None else wording.number(budget.dof, 1 if budget.dof < 100 else 0),
+        wording.number(budget.k, 2),
+        wording.uncertainty(budget.u95),
+    ]

@@ -1,0 +1,115 @@
+"""What a certificate says, and in which order."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from simbench.language import joined, tr
+from simbench.records.header import StepUsed
+from simbench.records.record import Check, Record
+from simbench.reports import particulars
+from simbench.reports.blocks import Block, Cell, Heading, Paragraph, Table, Terms
+from simbench.reports.budget_tables import budget_blocks
+from simbench.reports.entry_tables import entry_blocks
+from simbench.reports.result_tables import ResultTables, verdict_cell
+from simbench.reports.run_figures import step_figures
+from simbench.reports.wording import NOTHING, Wording, check_name, moment
+
+# More would push the signatures off the first page.
+_MOST_FAILURES_IN_SUMMARY = 4
+
+
+def certificate(record: Record, wording: Wording) -> dict[str, Any]:
+    """The data that `certificate.typ` reads, with its texts still to be translated."""
+    tables = ResultTables(record, wording)
+    conclusion = particulars.conclusion(record)
+    return {
+        "language": wording.language,
+        "title": particulars.title(record),
+        "subtitle": record.protocol.title,
+        "number": tr("No. {number}", number=record.number),
+        "laboratory": {
+            "name": record.laboratory.name or tr("Laboratory not named"),
+            "address": record.laboratory.address,
+        },
+        "virtual": particulars.virtual_mark() if record.is_virtual else "",
+        "particulars": [
+            _rows([*particulars.item_facts(record), *particulars.customer_facts(record)]),
+            _rows(particulars.run_facts(record, wording)),
+        ],
+        "conclusion": {"tone": record.verdict, **conclusion._asdict()},
+        "warnings": particulars.warnings(record, wording),
+        "summary": list(_summary(record, wording)),
+        "signatures": [(tr("Tested by"), record.technician), (tr("Approved by"), record.approver)],
+        "signed_on": joined([tr("Date"), "………………"], ": "),
+        "body": [
+            *_method(record),
+            *_results(record, tables),
+            *_events(record),
+            *entry_blocks(record, wording),
+            *budget_blocks(record, wording),
+        ],
+        "footer": tr("This document may be reproduced only in full."),
+        "page_of": tr("Page {page} of {pages}", page="<page>", pages="<pages>"),
+        "end_mark": tr("End of document"),
+    }
+
+
+def _rows(facts: Iterable[particulars.Fact]) -> list[tuple[str, str]]:
+    return [(fact.label, fact.text or NOTHING) for fact in facts]
+
+
+def _checks_of(record: Record, step: StepUsed) -> list[Check]:
+    return [check for check in record.checks if check.step == step.id]
+
+
+def _step_verdict(checks: list[Check]) -> Cell | None:
+    verdicts = {check.verdict for check in checks}
+    worst = next((one for one in ("fail", "incomplete", "pass") if one in verdicts), None)
+    return verdict_cell(worst) if worst else None
+
+
+def _summary(record: Record, wording: Wording) -> Iterator[Block]:
+    rows: list[list[Cell | str]] = []
+    for number, step in enumerate(record.protocol.steps, start=1):
+        checks = _checks_of(record, step)
+        passed = sum(check.verdict == "pass" for check in checks)
+        tally = f"{passed} / {len(checks)}" if checks else NOTHING
+        rows.append([str(number), step.title, tally, _step_verdict(checks) or NOTHING])
+    yield Table("rLrl", [["", tr("Test"), tr("Checks passed"), tr("Verdict")]], rows)
+
+    failed = [check for check in record.checks if check.verdict == "fail"]
+    if failed:
+        shown = failed[:_MOST_FAILURES_IN_SUMMARY]
+        head = tr("Failed checks ({shown} of {count})", shown=len(shown), count=len(failed))
+        rows = [
+            [check_name(check), wording.result(check), wording.limit(check), check.unit]
+            for check in shown
+        ]
+        yield Table("Lrrl", [[head, tr("Result"), tr("Limit"), tr("Unit")]], rows)
+    scope = [fact.text for fact in particulars.statements(record)][:2]
+    yield Paragraph(joined(scope))
+
+
+def _method(record: Record) -> Iterator[Block]:
+    yield Heading(tr("Method and equipment"))
+    if record.protocol.description:
+        yield Paragraph(record.protocol.description)
+    overrides = [(tr("Departure"), line) for line in record.protocol.overrides]
+    rules = list(particulars.statements(record))[2:]
+    yield Terms([*_rows(particulars.bench_facts(record)), *_rows(rules), *overrides])
+
+
+def _results(record: Record, tables: ResultTables) -> Iterator[Block]:
+    yield Heading(tr("Results"))
+    for number, step in enumerate(record.protocol.steps, start=1):
+        checks = _checks_of(record, step)
+        verdict = _step_verdict(checks)
+        yield Heading(joined([str(number), step.title], ". "), 2, verdict, lead=step.method)
+        yield from tables.of_step(step, checks)
+        yield from step_figures(record, step, checks, tables.wording)
+
+
+def _events(record: Record) -> Iterator[Block]:
+    if record.notes:
+        yield Heading(tr("Events during the test"))
+        yield Terms([(moment(note.at), note.text) for note in record.notes], small=True)

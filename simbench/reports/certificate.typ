@@ -1,0 +1,217 @@
+// The layout of a certificate. All text arrives as JSON strings, so none of it is read as markup.
+#let report = json(bytes(sys.inputs.report))
+
+#let ink = rgb("#17365d")
+#let soft = luma(85)
+#let rule = 0.4pt + luma(185)
+#let shade = rgb("#eef2f7")
+#let tones = (
+  pass: rgb("#17663a"),
+  fail: rgb("#b3191f"),
+  incomplete: rgb("#8a5a00"),
+  error: rgb("#8a5a00"),
+)
+
+#set document(title: report.title + " " + report.number, author: report.laboratory.name)
+#set text(
+  font: ("Libertinus Serif", "DejaVu Sans"),
+  size: 10pt,
+  lang: report.language,
+  ligatures: false,
+  hyphenate: false,
+  number-width: "tabular",
+)
+#set par(leading: 0.55em, spacing: 0.8em)
+#set block(spacing: 0.9em)
+// A serial number or a path with no space in it must still wrap.
+#show regex("[^\\s\u{200b}]{34,}"): word => word.text.clusters().join("\u{200b}")
+
+#let letterhead = {
+  let logo = if report.logo != none {
+    (box(image(report.logo, height: 14mm, alt: report.laboratory.name)),)
+  } else { () }
+  grid(
+    columns: logo.map(_ => auto) + (1fr, auto),
+    column-gutter: 4mm,
+    align: horizon,
+    ..logo,
+    {
+      text(13pt, ink, weight: "bold", report.laboratory.name)
+      if report.laboratory.address != "" {
+        linebreak()
+        text(8.5pt, soft, report.laboratory.address)
+      }
+    },
+    align(right, text(8.5pt, soft)[#report.title \ #text(10pt, black, report.number)]),
+  )
+  v(2mm, weak: true)
+  line(length: 100%, stroke: 1pt + ink)
+  if report.virtual != "" {
+    v(1.2mm, weak: true)
+    block(
+      width: 100%,
+      inset: 1.3mm,
+      stroke: 0.6pt + tones.fail,
+      align(center, text(9pt, tones.fail, weight: "bold", report.virtual)),
+    )
+  }
+}
+
+#let footer = context {
+  set text(8pt, soft)
+  line(length: 100%, stroke: rule)
+  v(1.5mm, weak: true)
+  report.footer
+  h(1fr)
+  report.page_of
+    .replace("<page>", str(counter(page).get().first()))
+    .replace("<pages>", str(counter(page).final().first()))
+}
+
+#show heading.where(level: 1): set text(12pt, ink)
+#show heading.where(level: 2): set text(10.5pt, ink)
+#show heading: set block(above: 0pt, below: 0pt)
+
+#let as-cell(cell) = if type(cell) == str { (text: cell, tone: "", mark: "", span: 1) } else { cell }
+
+#let toned(cell) = {
+  if cell.tone == "struck" { strike(cell.text) }
+  else if cell.tone == "strong" { strong(cell.text) }
+  else if cell.tone == "pass" { text(tones.pass, cell.text) }
+  else if cell.tone in tones { text(tones.at(cell.tone), weight: "bold", cell.text) }
+  else { cell.text }
+  if cell.mark != "" { h(0.1em) + super(typographic: false, size: 0.75em, cell.mark) }
+}
+
+#let set-table(it) = {
+  let letters = it.columns.clusters()
+  let sides = (l: left, c: center, r: right)
+  let dense = letters.len() > 13
+  let cells(row, ..style) = row.map(as-cell).map(cell => table.cell(
+    colspan: cell.span,
+    align: if cell.span > 1 { center } else { auto },
+    text(..style, toned(cell)),
+  ))
+  set text(if dense { 8.5pt } else { 9pt })
+  // A short table stays in one piece.
+  block(breakable: it.rows.len() > 12, table(
+    columns: letters.map(letter => if letter == upper(letter) { 1fr } else { auto }),
+    align: (x, y) => sides.at(lower(letters.at(x))) + if y < it.head.len() { bottom } else { top },
+    inset: (x: if dense { 1.5pt } else { 4.5pt }, y: 3pt),
+    fill: (_, y) => if y < it.head.len() { shade },
+    stroke: (x, y) => (
+      top: if y == 0 { 0.7pt + ink } else if y - it.head.len() in it.breaks { rule },
+      left: if it.group_columns > 0 and calc.rem-euclid(x - 1, it.group_columns) == 0 and x > 0 {
+        rule
+      },
+    ),
+    table.header(
+      ..it.head.map(row => cells(row, weight: "bold", size: 0.94em)).flatten(),
+      table.hline(stroke: 0.4pt + ink),
+    ),
+    ..it.rows.map(cells).flatten(),
+    table.hline(stroke: 0.7pt + ink),
+  ))
+}
+
+#let set-terms(rows, label-width) = grid(
+  columns: (label-width, 1fr),
+  column-gutter: 2mm,
+  row-gutter: 0.62em,
+  ..rows.map(((label, value)) => (text(soft, label), value)).flatten(),
+)
+
+#let set-block(it) = {
+  if it.kind == "heading" {
+    block(sticky: true, above: if it.level == 1 { 1.9em } else { 1.5em }, below: 0.8em, {
+      grid(
+        columns: (1fr, auto),
+        align: bottom,
+        heading(level: it.level, it.text),
+        if it.verdict != none { strong(toned(it.verdict)) },
+      )
+      if it.level == 1 { v(1.4mm, weak: true) + line(length: 100%, stroke: rule) }
+      if it.lead != "" { v(0.7em, weak: true) + par(text(9pt, soft, it.lead)) }
+    })
+  } else if it.kind == "paragraph" {
+    par(text(9.5pt, it.text))
+  } else if it.kind == "terms" {
+    if it.small { text(8.5pt, set-terms(it.rows, auto)) } else { text(9.5pt, set-terms(it.rows, 36mm)) }
+  } else if it.kind == "table" {
+    set-table(it)
+  } else if it.kind == "figure" {
+    block(breakable: false, {
+      image(bytes(it.svg), format: "svg", width: 100%, alt: it.caption)
+      v(0.4em, weak: true)
+      align(center, text(8.5pt, soft, it.caption))
+    })
+  }
+}
+
+#let cover = {
+  align(center, {
+    text(20pt, ink, weight: "bold", upper(report.title))
+    v(0.9em, weak: true)
+    text(11.5pt, report.subtitle)
+  })
+  v(1.6em, weak: true)
+  grid(
+    columns: (1fr, 1fr),
+    column-gutter: 6mm,
+    ..report.particulars.map(rows => text(9.5pt, set-terms(rows, auto))),
+  )
+  let tone = tones.at(report.conclusion.tone)
+  block(
+    width: 100%,
+    above: 1.5em,
+    inset: 3.5mm,
+    stroke: 1.2pt + tone,
+    fill: tone.lighten(95%),
+    breakable: false,
+    align(center, {
+      text(18pt, tone, weight: "bold", report.conclusion.headline)
+      v(0.8em, weak: true)
+      report.conclusion.explanation
+    }),
+  )
+  if report.warnings.len() > 0 {
+    block(
+      width: 100%,
+      inset: (left: 3mm, y: 1.2mm),
+      stroke: (left: 2pt + tones.incomplete),
+      text(9.5pt, list(..report.warnings)),
+    )
+  }
+  report.summary.map(set-block).join()
+  v(1fr)
+  block(breakable: false, above: 1.2em, grid(
+    columns: (1fr, 1fr),
+    column-gutter: 22mm,
+    ..report.signatures.map(((role, name)) => {
+      text(soft, role)
+      v(13mm)
+      line(length: 100%, stroke: 0.5pt)
+      v(1.5mm, weak: true)
+      grid(columns: (1fr, auto), column-gutter: 2mm, name, text(8.5pt, soft, report.signed_on))
+    }),
+  ))
+}
+
+// The letterhead is as tall as the laboratory's name and address make it.
+#context {
+  let head-height = measure(block(width: 174mm, letterhead)).height
+  set page(
+    paper: "a4",
+    margin: (x: 18mm, top: head-height + 19mm, bottom: 19mm),
+    header: letterhead,
+    header-ascent: 7mm,
+    footer: footer,
+    background: if report.virtual != "" {
+      rotate(-40deg, text(105pt, luma(238), weight: "bold", "VIRTUAL"))
+    },
+  )
+  cover
+  pagebreak()
+  report.body.map(set-block).join()
+  block(above: 1.6em, width: 100%, align(center, text(9pt, soft, "— " + report.end_mark + " —")))
+}

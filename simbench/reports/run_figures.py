@@ -1,0 +1,162 @@
+"""The plots of a certificate, as SVG. Shapes differ as well as colours, to survive a photocopy."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from io import StringIO
+from itertools import cycle
+
+import matplotlib
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import FuncFormatter
+
+from simbench.language import tr
+from simbench.records.entries import Measurement
+from simbench.records.header import StepUsed
+from simbench.records.record import Check, Record
+from simbench.reports.blocks import Figure
+from simbench.reports.wording import Wording, is_error, quantity_name
+
+_FAIL = "#b3191f"
+_COLOURS = ("#17365d", "#1b8a8f", "#8a5a00", "#6b4c9a")
+_MARKERS = ("o", "s", "^", "D")
+_STYLE = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.hashsalt": "simbench",  # or element names, and so the PDF, would differ each time
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "grid.color": "0.88",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+}
+
+
+def step_figures(
+    record: Record, step: StepUsed, checks: list[Check], wording: Wording
+) -> Iterator[Figure]:
+    errors = [
+        check
+        for check in checks
+        if check.name in ("accuracy", "manometer") and check.unit == "mmHg" and is_error(check)
+        if check.value is not None and check.setting is not None
+    ]
+    if errors:
+        draw = _errors_by_profile if errors[0].profile else _errors_by_pressure
+        caption = tr(
+            "Errors, with bars of ±U95. Dashed lines are the limits; a cross is a failure."
+        )
+        yield Figure(_svg(lambda axes: draw(axes, errors, wording), wording), caption)
+
+    taken = [one for one in record.measurements if one.step == step.id and one.status == "valid"]
+    envelopes = [one for one in taken if one.envelope]
+    if step.kind == "envelopes" and envelopes:
+        caption = tr("The envelopes of {count} determinations, overlaid.", count=len(envelopes))
+        yield Figure(_svg(lambda axes: _envelopes(axes, envelopes, wording), wording), caption)
+    if step.kind == "pulse-stability":
+        for held in (one for one in taken if one.trace):
+            svg = _svg(lambda axes, held=held: _held(axes, held, wording), wording)  # type: ignore[misc]
+            yield Figure(svg, tr("Cuff pressure while the pulses were counted."))
+
+
+def _svg(draw: Callable[[Axes], None], wording: Wording) -> str:
+    # "default" shuts out the user's own matplotlibrc.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the table above the plot has the name in full
+        canvas = Canvas(figsize=(6.85, 2.3), layout="constrained")
+        axes = canvas.add_subplot()
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda at, _: wording.number(round(at, 6))))
+        draw(axes)
+        if axes.get_legend_handles_labels()[0]:
+            canvas.legend(loc="outside upper right", ncols=6, borderpad=0, handletextpad=0.3)
+        svg = StringIO()
+        canvas.savefig(svg, format="svg", transparent=True, metadata={"Date": None})
+    return svg.getvalue()
+
+
+def _errors_by_profile(axes: Axes, checks: list[Check], wording: Wording) -> None:
+    groups = list(dict.fromkeys((check.profile or "", check.series) for check in checks))
+    places = [float(groups.index((check.profile or "", check.series))) for check in checks]
+    _errors(axes, checks, places, 1.0, wording)
+    several_series = len({series for _, series in groups}) > 1
+    labels = [
+        (profile if len(profile) <= 16 else profile[:15] + "…")
+        + ("\n" + wording.say(tr("series {series}", series=series)) if several_series else "")
+        for profile, series in groups
+    ]
+    axes.set_xticks(range(len(groups)), labels, rotation=90 if len(groups) > 9 else 0)
+    axes.set_xlim(-0.5, len(groups) - 0.5)
+
+
+def _errors_by_pressure(axes: Axes, checks: list[Check], wording: Wording) -> None:
+    places = [check.setting or 0.0 for check in checks]
+    _errors(axes, checks, places, max(np.ptp(places), 60.0) / 12, wording)
+    axes.set_xlabel(wording.say(tr("Bench pressure (mmHg)")))
+
+
+def _errors(
+    axes: Axes, checks: list[Check], places: list[float], room: float, wording: Wording
+) -> None:
+    """Each check near its place on the x axis, with `room` for the checks that share a place."""
+    quantities = list(dict.fromkeys(check.quantity for check in checks))
+    step = room / (len(quantities) + 2)
+    axes.axhline(0, color="0.4", linewidth=0.6)
+    styles = zip(quantities, cycle(_COLOURS), cycle(_MARKERS), strict=False)
+    for index, (quantity, colour, marker) in enumerate(styles):
+        own = [check for check in checks if check.quantity == quantity]
+        shift = (index - (len(quantities) - 1) / 2) * step
+        x = np.array([at for at, one in zip(places, checks, strict=True) if one in own]) + shift
+        y = np.array([check.value for check in own])
+        bars = [check.uncertainty.u95 if check.uncertainty else 0.0 for check in own]
+        axes.errorbar(x, y, bars, fmt="none", color=colour, linewidth=0.9, capsize=2.5)
+        label = wording.say(quantity_name(quantity))
+        axes.plot(x, y, marker, color=colour, markersize=4, label=label)
+        failed = np.array([check.verdict == "fail" for check in own])
+        axes.plot(x[failed], y[failed], "x", color=_FAIL, markersize=10, markeredgewidth=1.3)
+    _limit_lines(axes, checks, places, room)
+    reach = max(map(abs, axes.get_ylim())) * 1.08
+    axes.set_ylim(-reach, reach)
+    axes.set_ylabel(wording.say(tr("Error (mmHg)")))
+
+
+def _limit_lines(axes: Axes, checks: list[Check], places: list[float], room: float) -> None:
+    """One line for each run of limits that the quantities do not share."""
+    lines: dict[str, list[tuple[float, float]]] = {}
+    for at, check in zip(places, checks, strict=True):
+        lines.setdefault(check.quantity, []).append((at, check.upper or 0.0))
+    if checks[0].profile is None:  # up and down share one limit, which grows with pressure
+        lines = {"": [point for line in lines.values() for point in line]}
+    for line in sorted({tuple(sorted(line)) for line in lines.values()}):
+        x = [line[0][0] - room / 2, *(at for at, _ in line), line[-1][0] + room / 2]
+        y = np.array([line[0][1], *(limit for _, limit in line), line[-1][1]])
+        style = "steps-mid" if checks[0].profile else "default"
+        for side in (y, -y):
+            axes.plot(x, side, "--", color=_FAIL, linewidth=0.9, drawstyle=style)
+
+
+def _envelopes(axes: Axes, measurements: list[Measurement], wording: Wording) -> None:
+    styles = zip(measurements, cycle(_COLOURS), cycle(_MARKERS), strict=False)
+    for number, (measurement, colour, marker) in enumerate(styles, start=1):
+        pressures, heights = zip(*measurement.envelope, strict=True)
+        every = max(1, len(pressures) // 30)
+        style = {"marker": marker, "markersize": 3, "markevery": every, "linewidth": 0.9}
+        axes.plot(pressures, heights, color=colour, label=str(number), **style)  # type: ignore[arg-type]
+    axes.set_ylim(bottom=0)
+    axes.set_xlabel(wording.say(tr("Cuff pressure (mmHg)")))
+    axes.set_ylabel(wording.say(tr("Pulse height (mmHg)")))
+
+
+def _held(axes: Axes, measurement: Measurement, wording: Wording) -> None:
+    if measurement.trace:
+        trace = measurement.trace
+        axes.plot(trace.time_s, trace.pressure_mmhg, color=_COLOURS[0], linewidth=0.6)
+    axes.margins(x=0)
+    axes.set_xlabel(wording.say(tr("Time (s)")))
+    axes.set_ylabel(wording.say(tr("Cuff pressure (mmHg)")))

@@ -1,0 +1,120 @@
+"""Words, numbers and dates as a report shows them in one language."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from simbench.language import Text, joined, tr, translate
+from simbench.metrology.decision import within
+from simbench.records.record import Check, Statistic
+
+NOTHING = "–"
+
+
+class _WithComma(float):
+    def __format__(self, spec: str) -> str:
+        return float.__format__(self, spec).replace(".", ",")
+
+
+def _with_commas(value: Any) -> Any:
+    if isinstance(value, Text) and value.values:
+        return Text(value.template, {name: _with_commas(one) for name, one in value.values.items()})
+    return _WithComma(value) if isinstance(value, float) else value
+
+
+@dataclass(frozen=True)
+class Wording:
+    language: str
+    decimal_comma: bool
+
+    def say(self, text: str) -> str:
+        return str(translate(_with_commas(text) if self.decimal_comma else text, self.language))
+
+    def number(self, value: float | None, places: int | None = None, signed: bool = False) -> str:
+        """To `places` decimals, or as short as it is. Zero has no sign."""
+        if value is None:
+            return NOTHING
+        digits = f"{abs(value):g}" if places is None else f"{abs(value):.{places}f}"
+        sign = "" if float(digits) == 0 else "−" if value < 0 else "+" if signed else ""
+        return sign + (digits.replace(".", ",") if self.decimal_comma else digits)
+
+    def uncertainty(self, value: float | None) -> str:
+        """Two significant digits (GUM 7.2.6), rounded up so that it never flatters."""
+        if not value:
+            return self.number(value)
+        places = max(0, 1 - math.floor(math.log10(value)))
+        return self.number(math.ceil(round(value * 10**places, 6)) / 10**places, places)
+
+    def result(self, check: Check, places: int = 2) -> str:
+        """With more decimals wherever rounding would carry the value across its limit."""
+        value = check.value
+        if value is None:
+            return NOTHING
+        inside = within(value, check.lower, check.upper)
+        while places < 9 and within(round(value, places), check.lower, check.upper) != inside:
+            places += 1
+        return self.number(value, places, signed=is_error(check))
+
+    def limit(self, check: Check) -> str:
+        lower, upper = self.number(check.lower), self.number(check.upper)
+        if check.lower is None:
+            return NOTHING if check.upper is None else f"≤ {upper}"
+        if check.upper is None:
+            return f"≥ {lower}"
+        return f"±{upper}" if is_error(check) else f"{lower} … {upper}"
+
+
+def is_error(check: Check) -> bool:
+    """Whether the value is a deviation that may lie on either side of zero."""
+    return check.lower is not None and check.upper is not None and check.lower == -check.upper
+
+
+def place(item: Check | Statistic) -> tuple[str, str | None, int | None, str]:
+    """Equal for a statistic and the checks on it."""
+    return item.step, item.profile, item.series, item.quantity
+
+
+def series_name(profile: str, series: int | None) -> str:
+    if series is None:
+        return profile
+    return tr("{profile}, series {series}", profile=profile, series=series)
+
+
+def check_name(check: Check) -> str:
+    if check.profile is None:
+        return check.label
+    return joined([series_name(check.profile, check.series), check.label], ": ")
+
+
+def moment(when: datetime) -> str:
+    offset = when.strftime("%z")
+    return f"{when:%Y-%m-%d %H:%M} (UTC{offset[:3]}:{offset[3:5]})"
+
+
+def verdict_word(verdict: str) -> str:
+    return {
+        "pass": tr("pass"),
+        "fail": tr("fail"),
+        "incomplete": tr("incomplete"),
+        "error": tr("error"),
+    }[verdict]
+
+
+def quantity_name(quantity: str) -> str:
+    return {
+        "systolic": tr("Systolic"),
+        "diastolic": tr("Diastolic"),
+        "map": tr("MAP"),
+        "pulse": tr("Pulse"),
+        "up": tr("Rising"),
+        "down": tr("Falling"),
+    }.get(quantity, quantity)
+
+
+def distribution_name(distribution: str) -> str:
+    return {
+        "t": tr("Student's t"),
+        "normal": tr("normal"),
+        "rectangular": tr("rectangular"),
+    }.get(distribution, distribution)
