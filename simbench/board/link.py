@@ -8,7 +8,6 @@ from abc import ABC, abstractmethod
 from bisect import insort
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from simbench.board import link_faults
@@ -30,7 +29,6 @@ REBOOT_S = 4.0  # and by then a board that reset has said so.
 TOLERATED_LOSS = 0.05
 DAMAGE_LIMIT_S = 0.25
 GARBAGE_BYTES = 100
-RATE_UPDATE_S = 2.0
 
 
 class Pulse(NamedTuple):
@@ -62,8 +60,6 @@ class SerialLink(ABC):
         self._silent_s = 0.0
         self._dropped_when_heard = client.framer.dropped_bytes
         self._damage_s = 0.0
-        self._first_delivery: tuple[float, float] | None = None
-        self._rate_updated_s = 0.0
 
     @abstractmethod
     def _take(self, message: Message) -> None:
@@ -78,14 +74,7 @@ class SerialLink(ABC):
         return True
 
     def _delivered(self, now: float) -> None:
-        """New samples have come."""
-        clock_s = self._samples.clock_s
-        if self._first_delivery is None:
-            self._first_delivery = (clock_s, now)
-        elif clock_s - self._rate_updated_s > RATE_UPDATE_S and now > self._first_delivery[1] + 1:
-            speed = (clock_s - self._first_delivery[0]) / (now - self._first_delivery[1])
-            self.info = replace(self.info, measured_rate_hz=self.info.rate_hz * speed)
-            self._rate_updated_s = clock_s
+        self._heard_at, self._silent_s = now, 0.0
 
     def _drop_pulses(self) -> None:
         self._booked.clear()
@@ -212,10 +201,9 @@ class SerialLink(ABC):
     def _note_samples(self, gained_s: float) -> None:
         if self._silent_s > STALE_S:
             self._fail(link_faults.stale_samples())
-        self._heard_at, self._silent_s = time.perf_counter(), 0.0
+        self._delivered(time.perf_counter())
         self._dropped_when_heard = self._client.framer.dropped_bytes
         self._damage_s = max(0.0, self._damage_s - TOLERATED_LOSS * gained_s)
-        self._delivered(self._heard_at)
         self._samples.trim()
         if self._awaited_s is not None and self._has_reached(self._awaited_s):
             self._lock.notify_all()

@@ -35,14 +35,20 @@ class Edge(NamedTuple):
     vent_closed: bool
 
 
+def make_rig(monitor="medium", pump="typical"):
+    return VirtualRig(monitor_design(monitor), PUMPS[pump], seed=1)
+
+
 class PtyBoard:
     """With `lock_step`, time passes only while the host has nothing to do, so neither a slow nor
     a fast machine changes the outcome. Otherwise the board keeps real time."""
 
     def __init__(self, chip, *, rig=None, lock_step=False, burst_s=0.0, has_vent=False):
         self.chip = chip
-        self.rig = rig or VirtualRig(monitor_design("medium"), PUMPS["typical"], seed=1)
+        self.rig = rig or make_rig()
         self.lock_step = lock_step and Path("/proc/self/task").is_dir()
+        self.paced = False
+        """Keeps lock-step from outrunning real time, for what the host times by its own clock."""
         self.host_pid = os.getpid()
         self.burst_s = burst_s
         self.has_vent = has_vent
@@ -51,7 +57,6 @@ class PtyBoard:
         """Changes what the chip sends."""
         self.edges = [Edge(0.0, 0, False)]
         self.time_s = 0.0
-        self.true_mmhg_peak = 0.0
         self._folder = Path(tempfile.mkdtemp(prefix="board"))
         self.port = str(self._folder / "tty")
         self._master = self._slave = None
@@ -93,6 +98,8 @@ class PtyBoard:
         return found
 
     def plug_in(self):
+        if self._master is not None:
+            return
         master, self._slave = os.openpty()
         tty.setraw(self._slave)
         os.set_blocking(master, False)
@@ -116,10 +123,11 @@ class PtyBoard:
         fired = []
         self._triggers.append((condition, action, fired))
 
-        def wait(timeout_s=120):
+        def wait(timeout_s=120, unless=lambda: False):
             deadline = time.monotonic() + timeout_s
             while not fired:
                 assert self._thread.is_alive(), "the board has died"
+                assert not unless() or fired, "gave up waiting"
                 assert time.monotonic() < deadline, "the board never got there"
                 time.sleep(0.01)
             return fired[0]
@@ -143,12 +151,15 @@ class PtyBoard:
         self.after(after_s, press)
 
     def _run(self):
-        began, steps = time.perf_counter(), 0
+        due, steps = time.perf_counter(), 0
         while self._running:
             steps += 1
             self._step(steps * STEP_S)
-            if not self.lock_step:
-                time.sleep(max(0.0, began + steps * STEP_S - time.perf_counter()))
+            due += STEP_S
+            if self.lock_step:
+                due = max(due, time.perf_counter()) if self.paced else time.perf_counter()
+            if (early_s := due - time.perf_counter()) > 0:
+                time.sleep(early_s)
 
     def _step(self, end_s):
         for trigger in list(self._triggers):
@@ -157,13 +168,16 @@ class PtyBoard:
                 self._triggers.remove(trigger)
                 action()
                 fired.append(self.time_s)
-        if self._master is not None:
-            with suppress(BlockingIOError):
-                self._to_chip += os.read(self._master, 4096)
+        if not self.lock_step:
+            self._collect()
         received, self._to_chip = bytes(self._to_chip), bytearray()
         sent, edges = self.chip.step(received, *self._pin_volts())
         self.edges += [Edge(self.time_s + at_s, *state) for at_s, *state in edges]
         self._to_host += self.tamper(sent)
+        if self.lock_step:  # host and chip work side by side, always one step apart
+            if (self._to_host or self.paced) and self._master is not None:
+                self._await_host()
+            self._collect()
         if not self.burst_s or round(end_s / STEP_S) % round(self.burst_s / STEP_S) == 0:
             self._deliver()
         self.time_s = end_s
@@ -172,7 +186,6 @@ class PtyBoard:
         rig = self.rig
         vent_open = self.has_vent and not self.vent_closed
         volts = float(rig.run([self.level / PWM_STEPS], vent_open)[0])
-        self.true_mmhg_peak = max(self.true_mmhg_peak, rig.reference_mmhg)
         ecg_v = self.ecg_counts(self.time_s) * VOLTS_PER_COUNT
         stuck = rig.stuck_sensor_v is not None
         return (rig.stuck_sensor_v if stuck else volts), ecg_v, not stuck
@@ -182,8 +195,11 @@ class PtyBoard:
         if sent and self._master is not None:
             with suppress(BlockingIOError):
                 os.write(self._master, sent)
-            if self.lock_step:
-                self._await_host()
+
+    def _collect(self):
+        if self._master is not None:
+            with suppress(BlockingIOError):
+                self._to_chip += os.read(self._master, 4096)
 
     def _await_host(self):
         deadline = time.perf_counter() + LONGEST_PAUSE_S

@@ -80,12 +80,33 @@ function wireConverter() {
   };
 }
 
+// Timer 0 as the Arduino core sets it up for millis(). avr8js's own stops at every count.
+function startTimer0(chip) {
+  const { TCNT, TIFR, TIMSK, TOV, TOIE, ovfInterrupt } = avr.timer0Config;
+  const overflow = {
+    address: ovfInterrupt,
+    flagRegister: TIFR,
+    flagMask: TOV,
+    enableRegister: TIMSK,
+    enableMask: TOIE,
+  };
+  const period = 64 * 256;
+  let began = 0;
+  const wrap = () => {
+    began += period;
+    chip.setInterruptFlag(overflow);
+    chip.addClockEvent(wrap, began + period - chip.cycles);
+  };
+  chip.readHooks[TCNT] = () => Math.min((chip.cycles - began) >> 6, 255);
+  chip.addClockEvent(wrap, period);
+}
+
 // A reset builds a new chip, because avr8js would leave the PWM registers as they were.
 function powerOn() {
   cpu = new avr.CPU(flash, SRAM_BYTES);
   stepBegan = 0;
   watchdogFired = false;
-  new avr.AVRTimer(cpu, avr.timer0Config);
+  startTimer0(cpu);
   new avr.AVRWatchdog(cpu, avr.watchdogConfig, new avr.AVRClock(cpu, HZ, avr.clockConfig));
   cpu.reset = () => (watchdogFired = true);
   usart = new avr.AVRUSART(cpu, avr.usart0Config, HZ);
