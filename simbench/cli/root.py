@@ -24,6 +24,7 @@ COMMANDS = (
     "firmware",
     "ecg",
     "hrv",
+    "hrv-group",
 )
 
 

@@ -1,21 +1,18 @@
 """One ECG signal as read from a file, and what its readers share."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
+from simbench.files.tables.units import factor, unit_named
 from simbench.language import tr
 
 RateSource = Literal["file", "time-column", "given", "assumed"]
-
-_MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,8 @@ class EcgRecording:
 
 
 def mv_per_unit(unit: str) -> float | None:
-    return _MV_PER_UNIT.get(unit.strip().lower())
+    named = unit_named(unit)
+    return factor(named, "mV") if named else None
 
 
 def choose_signal(names: Sequence[str], wanted: str | int | None, default: int = 0) -> int:
@@ -66,18 +64,3 @@ def check_rate(rate_hz: float) -> None:
             tr("{rate:g} Hz is not a possible sampling rate.", rate=rate_hz),
             tr("Give the samples per second with --rate."),
         )
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turn a failure of the file system into a message."""
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            tr(
-                "Cannot read {path}: {reason}.",
-                path=error.filename or path,
-                reason=error.strerror or error,
-            )
-        ) from error

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.files.ecg_recording import EcgRecording, choose_signal, mv_per_unit, reading
+from simbench.files.decoding import reading
+from simbench.files.ecg_recording import EcgRecording, choose_signal, mv_per_unit
 from simbench.language import tr
 
 _BDF_MARK = b"\xffBIOSEMI"

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from simbench.files import olimex
-from simbench.files.ecg_recording import EcgRecording, choose_signal, reading
+from simbench.files.decoding import reading
+from simbench.files.ecg_recording import EcgRecording, choose_signal
 from simbench.language import tr
 
 _NAMES = tuple(f"A{pin}" for pin in range(olimex.CHANNELS))

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.files.ecg_recording import reading
+from simbench.files.decoding import reading
 from simbench.files.wfdb_header import damaged
 
 # The symbol of each annotation code, from code 0; "_" marks a code that has none.

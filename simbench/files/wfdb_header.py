@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simbench.errors import InputError
-from simbench.files.ecg_recording import reading
+from simbench.files.decoding import reading
 from simbench.language import tr
 
 _DEFAULT_RATE_HZ = 250.0

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.files.ecg_recording import EcgRecording, choose_signal, mv_per_unit, reading
+from simbench.files.decoding import reading
+from simbench.files.ecg_recording import EcgRecording, choose_signal, mv_per_unit
 from simbench.files.wfdb_header import Header, SignalLine, damaged, read_header
 from simbench.language import tr
 

@@ -1,0 +1,140 @@
+"""A table that may hold an ECG or intervals: what its headings and titles say."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.errors import InputError
+from simbench.files.ecg_recording import choose_signal
+from simbench.files.tables import Column, Table, read_table
+from simbench.files.tables.columns import parse_heading
+from simbench.files.tables.numbers import parse_number
+from simbench.files.tables.units import factor
+from simbench.language import tr
+
+Floats = NDArray[np.float64]
+
+
+class Role(Enum):
+    INTERVAL = auto()
+    ECG = auto()
+    BEAT_TIME = auto()
+    TIME = auto()
+    COUNTER = auto()
+    HEART_RATE = auto()
+    UNKNOWN = auto()
+
+
+# Matched against a heading's letters and digits, in this order.
+_HEADINGS = {
+    Role.INTERVAL: r"(interval)?(rr|rri|nn|nni|ibi|rtor)(s|intervals?|data|values?|\d)?|intervals?",
+    Role.HEART_RATE: r"hr|bpm|heartrate|pulse|pulserate|nadi|denyut(jantung)?|(laju|detak)jantung",
+    Role.BEAT_TIME: r"(ecg)?(beat|r?peak|rwave|qrs)s?(times?)?|rtimes?|waktudenyut",
+    Role.ECG: r".*e[ck]g.*|(lead|sadapan).*|(ml)?i{1,3}|av[rlf]|v[1-6]",
+    Role.TIME: r"t|s|ms|sec|seconds?|millis|micros|detik|sincestart|.*(time|waktu|elapsed).*",
+    Role.COUNTER: r"n|no|nr|nomor|index|idx|samples?(no|number|index)?|sampel|counter|n?seq",
+}
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|rate_hz|\bfs\b|(?:laju|frekuensi) (?:sampel|sampling))"
+    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)*)\s*(khz)?",
+    re.IGNORECASE,
+)
+_VIRTUAL = re.compile(r"\bsource\W+virtual\b|\bvirtual\W+true\b", re.IGNORECASE)
+
+
+@dataclass
+class HeartTable:
+    path: Path
+    table: Table
+
+    @classmethod
+    def open(cls, path: Path, encoding: str | None = None) -> "HeartTable":
+        opened = cls(path, read_table(path, [], encoding=encoding))
+        if not opened.places:
+            raise InputError(
+                tr("{path} has no column of numbers.", path=path),
+                tr("Check that it is the right file."),
+            )
+        return opened
+
+    def __post_init__(self) -> None:
+        self._values: dict[int, Floats] = {}
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The columns of numbers, and named signals that may start with a gap."""
+        named = [at for at in range(len(self.table.headers)) if self.role(at) in _SIGNALS]
+        return sorted({*self.table.numeric_places, *named})
+
+    def heading(self, place: int) -> str:
+        headers = self.table.headers
+        return headers[place].strip() if place < len(headers) else ""
+
+    def name(self, place: int) -> str:
+        return self.heading(place) or str(self.places.index(place) + 1)
+
+    def role(self, place: int) -> Role:
+        heading = parse_heading(self.heading(place))
+        roles = (role for role, names in _HEADINGS.items() if re.fullmatch(names, heading.name))
+        role = next(roles, Role.UNKNOWN)
+        if role in (Role.UNKNOWN, Role.ECG) and heading.unit == "bpm":
+            return Role.HEART_RATE
+        if role is Role.UNKNOWN and heading.unit in ("V", "mV", "µV", "counts"):
+            return Role.ECG
+        # Alone, "ms" heads intervals as often as times.
+        return Role.UNKNOWN if heading.name == "" else role
+
+    def with_role(self, *roles: Role) -> list[int]:
+        return [place for role in roles for place in self.places if self.role(place) is role]
+
+    def choose(self, wanted: str | int, among: list[int]) -> int:
+        """The column with that heading; or the one of `among` with that number, from 1."""
+        for place in self.places:
+            if self.heading(place) and str(wanted).strip().casefold() in (
+                self.heading(place).casefold(),
+                parse_heading(self.heading(place)).name,
+            ):
+                return place
+        return among[choose_signal([self.name(place) for place in among], wanted)]
+
+    def values(self, place: int) -> Floats:
+        """As written, in the file's own unit, with NaN for empty cells."""
+        if place not in self._values:
+            column = Column(f"column{place}", blanks=True, any_scale=True)
+            self.table.assign(column, place)
+            self._values[place] = self.table.numbers(column.name)
+        return self._values[place]
+
+    def scale(self, place: int, unit: str) -> float | None:
+        """What turns a column into `unit`, if the file names a unit of that kind."""
+        named = self.table.unit(place)
+        return factor(named, unit) if named else None
+
+    @cached_property
+    def stated_rate_hz(self) -> float | None:
+        found = _RATE.search("\n".join([*self.table.titles, *self.table.headers]))
+        number = parse_number(found[1]) if found else None
+        if found is None or number is None:
+            return None
+        rate_hz = number.value * (1000 if found[2] else 1)
+        if number.doubtful and rate_hz < 10:  # 1.000 Hz is a thousand
+            rate_hz *= 1000
+        return rate_hz or None
+
+    @property
+    def virtual(self) -> bool:
+        if any(_VIRTUAL.search(title) for title in self.table.titles):
+            return True
+        names = [parse_heading(heading).name for heading in self.table.headers]
+        marks = (
+            self.table.texts(at) for at, name in enumerate(names) if name in ("source", "note")
+        )
+        return any("virtual" in texts[0].casefold() for texts in marks if texts)
+
+
+_SIGNALS = (Role.ECG, Role.INTERVAL)
