@@ -110,7 +110,7 @@ def test_undo_takes_a_point_again():
 
 
 def test_a_stray_point_is_measured_again_instead_of_losing_the_rest():
-    result, technician = guided(instead={3: "106"})
+    result, technician = guided(instead={14: "6"})
     assert "Measure that point again?" in technician.doubts[0]
     assert_sound(result)
 
