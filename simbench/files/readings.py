@@ -34,6 +34,8 @@ class Readings:
     source: str
     rows: list[ReadingRow]
     warnings: list[str]
+    virtual: bool = False
+    """Whether the file is a report of a run on the virtual bench."""
 
 
 def _text(name: str, aliases: str = "") -> Column:
@@ -67,6 +69,7 @@ _PAIR = _text(
 )
 _COLUMNS = (
     _text("section"),
+    _text("bench"),
     _text("profile", "profil preset setting setelan"),
     _text("series", "seri"),
     _SYSTOLIC,
@@ -107,7 +110,14 @@ def read_readings(
         table.rows.tolist(),
     )
     rows = [ReadingRow(*values) for values in zip(*columns, strict=True)]
-    return Readings(table.source, rows, table.warnings)
+    if virtual := "virtual" in table.texts("bench"):
+        table.warnings.append(
+            tr(
+                "The readings in {file} are from the VIRTUAL bench, not a monitor.",
+                file=table.source,
+            )
+        )
+    return Readings(table.source, rows, table.warnings, virtual)
 
 
 def _keep_readings(table: Table) -> None:

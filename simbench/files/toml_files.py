@@ -50,15 +50,19 @@ def _check_format(data: object, schema: type[BaseModel], source: str) -> None:
     found = data.get("format") if isinstance(data, dict) else None
     newest = newest_format(schema)
     if isinstance(found, int) and newest is not None and found > newest:
-        raise InputError(
-            tr(
-                "{file} is in format {found}; this version of simbench reads up to {newest}.",
-                file=source,
-                found=found,
-                newest=newest,
-            ),
-            tr("Update simbench to open it."),
-        )
+        raise newer_format(source, found, newest)
+
+
+def newer_format(source: str, found: object, newest: int) -> InputError:
+    return InputError(
+        tr(
+            "{file} is in format {found}; this version of simbench reads up to {newest}.",
+            file=source,
+            found=found,
+            newest=newest,
+        ),
+        tr("Update simbench to open it."),
+    )
 
 
 def _refusal(source: str, problems: list[str]) -> InputError:

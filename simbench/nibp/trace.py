@@ -13,15 +13,22 @@ from numpy.typing import ArrayLike
 
 from simbench.errors import InputError
 from simbench.language import tr
-from simbench.nibp.trace_beats import Beat, find_beats, find_period_s, likeness
+from simbench.nibp.trace_beats import Beat
 from simbench.nibp.trace_envelope import (
     envelope_of,
     heights_of,
-    main_run,
     peak_pressure_mmhg,
     pulse_bpm,
 )
-from simbench.nibp.trace_signal import Array, Stretch, inflations, prepared, resolution_mmhg
+from simbench.nibp.trace_screening import LEAST_BEATS, true_beats
+from simbench.nibp.trace_signal import (
+    Array,
+    Stretch,
+    inflations,
+    prepared,
+    staircase_mmhg,
+    without_steps,
+)
 
 FIGURES = (
     "direction",
@@ -39,9 +46,6 @@ HIGHEST_RATE_HZ = 20_000
 LONGEST_S = 3600
 
 _SHORTEST_S = 3.0
-_LEAST_BEATS = 5
-_LEAST_LIKENESS = 0.7
-_LEAST_PEAK_MMHG = 0.15
 _LEAST_SPAN_MMHG = 12.0
 
 
@@ -79,8 +83,8 @@ def analyse_trace(pressure_mmhg: ArrayLike, rate_hz: float) -> TraceAnalysis:
     if len(pressure) < _SHORTEST_S * rate_hz:
         reason = tr("The trace lasts only {seconds:.1f} s.", seconds=len(pressure) / rate_hz)
         return TraceAnalysis().without(FIGURES, reason)
-    whole, step_mmhg = prepared(pressure, rate_hz), resolution_mmhg(pressure)
-    runs = [max(_runs(*ways, step_mmhg), key=len) for ways in inflations(whole)]
+    whole, stairs_mmhg = prepared(pressure, rate_hz), staircase_mmhg(pressure)
+    runs = [max(_runs(*ways, stairs_mmhg), key=len) for ways in inflations(whole)]
     analyses = [_analysis(run, whole) for run in runs if run]
     if not analyses:
         return TraceAnalysis().without(FIGURES, _why_no_beats(whole))
@@ -93,6 +97,20 @@ def analyse_trace(pressure_mmhg: ArrayLike, rate_hz: float) -> TraceAnalysis:
         seconds=best.beats[0].time_s,
     )
     return replace(best, warnings=(warning,))
+
+
+def oscillation(
+    pressure_mmhg: Array, rate_hz: float, analysis: TraceAnalysis
+) -> tuple[Array, Array]:
+    """Times, and the pressure above the line through the valleys, while there are beats."""
+    whole, first, last = prepared(pressure_mmhg, rate_hz), analysis.beats[0], analysis.beats[-1]
+    period_s = 60 / (analysis.pulse_bpm or 60)
+    valleys_s = [*(beat.valley_s for beat in analysis.beats), last.valley_s + period_s]
+    part = whole.part(whole.index_at(first.valley_s), whole.index_at(valleys_s[-1]) + 1)
+    level = without_steps(part)[0].smoothed(0.025 * period_s)
+    time_s = part.start_s + np.arange(len(level)) / part.rate_hz
+    above = level - np.interp(time_s, valleys_s, np.interp(valleys_s, time_s, level))
+    return time_s, above
 
 
 def check_extent(sample_count: int, rate_hz: float) -> None:
@@ -113,9 +131,9 @@ def check_extent(sample_count: int, rate_hz: float) -> None:
         )
 
 
-def _runs(up: Stretch | None, down: Stretch, step_mmhg: float) -> list[list[Beat]]:
+def _runs(up: Stretch | None, down: Stretch, stairs_mmhg: float) -> list[list[Beat]]:
     measured = [down, up] if up and _may_measure_going_up(up, down) else [down]
-    return [_beats_in(stretch, step_mmhg) for stretch in measured]
+    return [true_beats(stretch, stairs_mmhg) for stretch in measured]
 
 
 def _may_measure_going_up(up: Stretch, down: Stretch) -> bool:
@@ -126,20 +144,6 @@ def _may_measure_going_up(up: Stretch, down: Stretch) -> bool:
     return bool(rate_mmhg_s < (20 if vents_at_once else 10))
 
 
-def _beats_in(stretch: Stretch, step_mmhg: float) -> list[Beat]:
-    """The beats, or none if what was found could be noise."""
-    if stretch.end_s - stretch.start_s < 2 or (period_s := find_period_s(stretch)) is None:
-        return []
-    beats = main_run(find_beats(stretch, period_s), period_s)
-    if len(beats) < _LEAST_BEATS or likeness(stretch, beats, period_s) < _LEAST_LIKENESS:
-        return []
-    height_mmhg = np.percentile(heights_of(beats), 80)
-    # A coarse converter turns a smooth ramp into a staircase, with one false pulse to a stair.
-    stairs = np.median(np.abs(np.diff([beat.pressure_mmhg for beat in beats]))) / (step_mmhg or 1)
-    is_staircase = height_mmhg < 1.05 * step_mmhg and stairs < 1.4
-    return [] if height_mmhg < _LEAST_PEAK_MMHG or is_staircase else beats
-
-
 def _why_no_beats(whole: Stretch) -> str:
     trend = whole.smoothed(0.25)
     if np.ptp(trend[whole.samples(0.5) : -whole.samples(0.5)]) < 3:
@@ -147,7 +151,7 @@ def _why_no_beats(whole: Stretch) -> str:
             "The trace is flat: it stays near {pressure:.0f} mmHg, with no pulses.",
             pressure=float(np.median(trend)),
         )
-    return tr("No run of {count} or more pulses stands out from the noise.", count=_LEAST_BEATS)
+    return tr("No run of {count} or more pulses stands out from the noise.", count=LEAST_BEATS)
 
 
 def _analysis(beats: list[Beat], whole: Stretch) -> TraceAnalysis:
@@ -167,7 +171,7 @@ def _analysis(beats: list[Beat], whole: Stretch) -> TraceAnalysis:
         return timing.without(
             ("direction", "rate_mmhg_s", "start_mmhg", "end_mmhg", "map_mmhg", "peak_mmhg"),
             tr(
-                "The pressure moves only {change:.0f} mmHg during the pulses, so there is no envelope.",
+                "There is no envelope: the pressure moves only {change:.0f} mmHg under the pulses.",
                 change=abs(change_mmhg),
             ),
         )
@@ -191,9 +195,9 @@ def _without_unseen(
     analysis: TraceAnalysis, shares: Array, whole: Stretch, period_s: float
 ) -> TraceAnalysis:
     """Withhold what lies beyond either end of the recording. `shares` is the envelope in time."""
-    top = int(shares.argmax())
-    cut_at_start = analysis.beats[0].time_s - whole.start_s < 2.5 * period_s
-    cut_at_end = whole.end_s - analysis.beats[-1].time_s < 2.5 * period_s
+    top, first, last = int(shares.argmax()), analysis.beats[0], analysis.beats[-1]
+    cut_at_start = _is_near(first, whole.start_s, whole.pressure_mmhg[0], period_s)
+    cut_at_end = _is_near(last, whole.end_s, whole.pressure_mmhg[-1], period_s)
     if cut_at_start and shares[0] > 0.4:
         reason = tr("The trace is cut short: the pulses are already strong when it starts.")
         analysis = analysis.without(("start_mmhg",), reason)
@@ -201,8 +205,17 @@ def _without_unseen(
         reason = tr("The trace is cut short: the pulses are still strong when it ends.")
         analysis = analysis.without(("end_mmhg",), reason)
     # A dip in a cut recording may be only a dip, so there the envelope must have fallen further.
-    for side, is_cut in ((shares[: top + 1], cut_at_start), (shares[top:], cut_at_end)):
-        if side.min() > (0.6 if is_cut else 0.85):
-            reason = tr("The envelope does not fall on both sides of a peak, so MAP was not seen.")
-            return analysis.without(("map_mmhg", "peak_mmhg"), reason)
+    sides = ((shares[: top + 1], cut_at_start), (shares[top:], cut_at_end))
+    falls = all(side.min() < (0.6 if is_cut else 0.85) for side, is_cut in sides)
+    heights = heights_of(analysis.beats)
+    is_fragment = (cut_at_start or cut_at_end) and (len(heights) < 8 or np.sort(heights)[-3] < 0.6)
+    if is_fragment or not falls:
+        reason = tr("The envelope does not fall on both sides of a peak, so MAP was not seen.")
+        return analysis.without(("map_mmhg", "peak_mmhg"), reason)
     return analysis
+
+
+def _is_near(beat: Beat, edge_s: float, edge_mmhg: float, period_s: float) -> bool:
+    """Whether the recording, rather than the monitor, ends the pulses on this side."""
+    periods = abs(edge_s - beat.time_s) / period_s
+    return bool(edge_mmhg > 15 and periods < 6 and abs(edge_mmhg - beat.pressure_mmhg) < 25)

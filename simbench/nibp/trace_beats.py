@@ -5,7 +5,6 @@ high-pass filter is used: one would shrink slow pulses, and ring at every move o
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +17,14 @@ Indices = NDArray[np.intp]
 
 SHORTEST_PERIOD_S = 0.22
 LONGEST_PERIOD_S = 2.3
+_CLEAR_OF_NOISE = 3.5  # standard deviations
+_SMALLEST_PULSE_MMHG = 0.05
 _LARGEST_PULSE_MMHG = 12.0  # a stroke of a hand bulb is larger
 _STEEPEST_RAMP_MMHG_S = 25.0
-_VALVE_STEP_MMHG = 2.5
-# Widths of smoothing, as shares of the period: wide to find a pulse, narrow to measure it.
+_VALVE_STEP_MMHG = 2.0
+# Smoothing is wide to find a pulse (a share of the period; more in noise), narrower to measure it.
 _FINDING_WIDTH = 0.065
-_MEASURING_WIDTH = 0.025
+_MEASURING_SHARE = 0.38
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Beat:
     fall_ms: float | None
     """None where the next valley is not seen, or the valve moved before it."""
     valley_s: float
+    disturbed: bool = False
+    """The valve stepped during the upstroke, so the height is not to be trusted."""
 
 
 def _upstrokes(stretch: Stretch, width_s: float, span_s: float) -> Array:
@@ -58,17 +61,19 @@ def _prominent(
     return peaks[upstrokes[peaks] >= share * np.array(steepest)]
 
 
-def find_period_s(stretch: Stretch) -> float | None:
+def find_period_s(stretch: Stretch, stepping: NDArray[np.bool_]) -> float | None:
     """The usual time between strong upstrokes, tried at several scales; the most regular wins."""
     best_s, best_score = None, 0.0
     for width_s in (0.02, 0.045, 0.1):
         upstrokes = _upstrokes(stretch, width_s, 2.5)
         peaks = _prominent(stretch, upstrokes, 0.18, LONGEST_PERIOD_S, 0.55)
+        peaks = peaks[upstrokes[peaks] > _CLEAR_OF_NOISE * stretch.slope_noise_after(width_s)]
         if len(peaks) < 4:
             continue
         intervals_s = np.diff(peaks) / stretch.rate_hz
         strengths = np.minimum(upstrokes[peaks[1:]], upstrokes[peaks[:-1]])
         weights = np.minimum(strengths, np.percentile(strengths, 85)) ** 2 * intervals_s
+        weights[np.diff(np.cumsum(stepping)[peaks]) > 0] *= 0.2  # a step may hide a beat
         for interval_s in np.unique(intervals_s.round(2)):
             if SHORTEST_PERIOD_S <= interval_s <= LONGEST_PERIOD_S:
                 alike = np.exp(-((np.log(intervals_s / interval_s) / 0.2) ** 2))
@@ -82,11 +87,16 @@ def find_period_s(stretch: Stretch) -> float | None:
 
 def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
     """Everything shaped like a pulse and clear of the noise, artefacts included."""
-    upstrokes = _upstrokes(stretch, _FINDING_WIDTH * period_s, max(2 * period_s, 1.0))
+    finding_s = _FINDING_WIDTH * period_s
+    upstrokes = _upstrokes(stretch, finding_s, max(2 * period_s, 1.0))
+    if np.percentile(upstrokes, 97) < 12 * stretch.slope_noise_after(finding_s):
+        finding_s *= 1.5
+        upstrokes = _upstrokes(stretch, finding_s, max(2 * period_s, 1.0))
     anchors = _prominent(stretch, upstrokes, 0.52 * period_s, 1.25 * period_s, 0.4)
+    anchors = anchors[upstrokes[anchors] > _CLEAR_OF_NOISE * stretch.slope_noise_after(finding_s)]
     if len(anchors) < 3:
         return []
-    pressure = stretch.smoothed(_MEASURING_WIDTH * period_s)
+    pressure = stretch.smoothed(finding_s * _MEASURING_SHARE)
     period = stretch.samples(period_s)
     ramps, _ = _ramps(pressure, anchors, period)
     valleys = np.array(
@@ -96,7 +106,6 @@ def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
         ]
     )
     ramps, unbroken = _ramps(pressure, valleys, period)
-    least_mmhg = max(0.05, 4 * stretch.noise_after(_MEASURING_WIDTH * period_s))
     ms = 1000 / stretch.rate_hz
     beats = []
     for index, (anchor, valley, ramp) in enumerate(zip(anchors, valleys, ramps, strict=True)):
@@ -106,7 +115,7 @@ def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
         rise = int(pulse.argmax())
         whole = valley > 0 and valley + rise < len(pressure) - 1
         on_ramp = abs(ramp) * stretch.rate_hz < _STEEPEST_RAMP_MMHG_S
-        if whole and on_ramp and least_mmhg < pulse[rise] < _LARGEST_PULSE_MMHG:
+        if whole and on_ramp and _SMALLEST_PULSE_MMHG < pulse[rise] < _LARGEST_PULSE_MMHG:
             beats.append(
                 Beat(
                     time_s=float(stretch.start_s + anchor / stretch.rate_hz),
@@ -123,19 +132,19 @@ def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
 def _ramps(pressure: Array, marks: Indices, period: int) -> tuple[Array, NDArray[np.bool_]]:
     """The ramp under each beat in mmHg a sample, and whether it is the beat's own.
 
-    Where the valve stepped, or no beat follows, the gentler ramp of a neighbour stands in.
+    Where the valve stepped, or no beat follows, the ramp of the beat before stands in.
     """
     spans = np.maximum(np.diff(marks), 1)
     own = np.r_[np.diff(pressure[marks]) / spans, np.nan]
     ramps, unbroken = own.copy(), np.r_[spans < 1.6 * period, False]
-    for index, ramp in enumerate(own):
-        near = own[max(0, index - 2) : min(index + 3, len(spans))]
-        gentlest = near[np.abs(near).argmin()]
-        stepped = (gentlest - ramp) * period > _VALVE_STEP_MMHG and abs(ramp) > 3 * abs(gentlest)
-        if stepped:
-            ramps[index], unbroken[index] = gentlest, False
-        elif index == len(spans):
-            ramps[index] = ramps[index - 1]
+    step = _VALVE_STEP_MMHG / period
+    for index in range(len(spans)):
+        before = ramps[index - 1] if index else own[1]
+        after = np.nanmax(own[index : index + 3])
+        steepens = index > 0 and own[index - 1] - own[index] > step
+        if before - own[index] > step and (steepens or before - after < step / 2):
+            ramps[index], unbroken[index] = before, False
+    ramps[-1] = ramps[-2]
     return ramps, unbroken
 
 
@@ -146,19 +155,3 @@ def _valley(pressure: Array, upstrokes: Array, anchor: int, ramp: float, period:
     first = earliest + int(calm[-1]) if len(calm) else earliest
     before = pressure[first : anchor + 1]
     return first + int((before - ramp * np.arange(len(before))).argmin())
-
-
-def likeness(stretch: Stretch, beats: list[Beat], period_s: float) -> float:
-    """How well the taller beats correlate with the beat after each: near 1 for a real pulse."""
-    pressure = stretch.smoothed(_MEASURING_WIDTH * period_s)
-    before, after = stretch.samples(0.3 * period_s), stretch.samples(0.45 * period_s)
-    least_mmhg = np.median([beat.height_mmhg for beat in beats])
-    shapes = []
-    for beat in beats:
-        at = round((beat.time_s - stretch.start_s) * stretch.rate_hz)
-        if beat.height_mmhg >= least_mmhg and before <= at < len(pressure) - after:
-            shape = np.diff(pressure[at - before : at + after])
-            shape -= shape.mean()
-            shapes.append(shape / (np.linalg.norm(shape) or 1))
-    pairs = [float(one @ other) for one, other in pairwise(shapes)]
-    return float(np.percentile(pairs, 60)) if pairs else 0.0

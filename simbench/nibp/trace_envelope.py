@@ -1,4 +1,6 @@
-"""From pulse-like events to the run of true beats, and from those to the envelope and its peak."""
+"""From a run of beats to the pulse rate, the envelope and its peak."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -6,61 +8,45 @@ from scipy import ndimage
 from simbench.nibp.trace_beats import Beat
 from simbench.nibp.trace_signal import Array
 
-LEAST_SHARE = 0.1
-"""Oscillation starts and ends where pulses pass this share of the tallest."""
-
-_LONGEST_GAP_PERIODS = 3.5
-_OUTLIER_RATIO = 1.8
+OUTLIER_RATIO = 1.8
 _GRID_MMHG = 0.5
-_TOP_SHARE = 0.96
+_TOP_SHARE = 0.92
 
 
-def heights_of(beats: list[Beat]) -> Array:
+def heights_of(beats: Sequence[Beat]) -> Array:
     return np.array([beat.height_mmhg for beat in beats])
 
 
-def _usual_heights(beats: list[Beat]) -> Array:
+def usual_heights(beats: list[Beat]) -> Array:
     return ndimage.median_filter(heights_of(beats), 5, mode="mirror")
 
 
-def main_run(beats: list[Beat], period_s: float) -> list[Beat]:
-    """The unbroken run that holds the most oscillation, without strays at its ends."""
-    if not beats:
-        return []
-    least_mmhg = LEAST_SHARE * _usual_heights(beats).max()
-    runs: list[list[Beat]] = []
-    for beat in beats:
-        if beat.height_mmhg < least_mmhg:
-            continue
-        if not runs or beat.time_s - runs[-1][-1].time_s > _LONGEST_GAP_PERIODS * period_s:
-            runs.append([])
-        runs[-1].append(beat)
-    run = max(runs, key=lambda run: np.sqrt(heights_of(run)).sum())
-    while len(run) > 3 and _is_stray(run[:3], period_s):
-        run = run[1:]
-    while len(run) > 3 and _is_stray(run[:-4:-1], period_s):
-        run = run[:-1]
-    return run
-
-
-def _is_stray(outermost: list[Beat], period_s: float) -> bool:
-    """Whether the first of these is out of step, or much taller than those further in."""
-    periods = abs(outermost[0].time_s - outermost[1].time_s) / period_s
-    heights = heights_of(outermost)
-    return not 0.7 < periods < 1.4 or bool(heights[0] > _OUTLIER_RATIO * heights[1:].max())
+def periods_between(beats: list[Beat]) -> Array:
+    """Each interval in usual periods: 2 where a beat was missed, or hidden by the valve."""
+    intervals_s = np.diff([beat.time_s for beat in beats])
+    single = intervals_s < 1.7 * np.percentile(intervals_s, 25)
+    return intervals_s / np.percentile(intervals_s[single], 50, method="nearest")
 
 
 def pulse_bpm(beats: list[Beat]) -> float:
-    """From the mean interval, leaving out those in which a beat was missed."""
-    intervals_s = np.diff([beat.time_s for beat in beats])
-    return float(60 / intervals_s[intervals_s < 1.65 * np.median(intervals_s)].mean())
+    """From the mean interval. Where the pulses are tall counts for more."""
+    periods = periods_between(beats)
+    counts = np.maximum(1, periods.round())
+    scatter = np.median(np.abs(periods / counts - 1))
+    if scatter > 0.08:  # in fibrillation a long interval is still one interval
+        counts = np.ones_like(periods)
+    whole = np.abs(periods / counts - 1) <= np.clip(4 * scatter, 0.2, 0.7)
+    weights = whole * usual_heights(beats)[1:] ** 2
+    return float(60 * (weights @ counts) / (weights @ np.diff([beat.time_s for beat in beats])))
 
 
 def envelope_of(beats: list[Beat]) -> tuple[Array, Array]:
     """Smoothed height against rising pressure. Knocks and weak premature beats are left out."""
-    ratios = heights_of(beats) / _usual_heights(beats)
+    undisturbed = [beat for beat in beats if not beat.disturbed]
+    beats = undisturbed if len(undisturbed) > 3 else beats
+    ratios = heights_of(beats) / usual_heights(beats)
     ratios[[0, -1]] = 1  # the ends are rightly smaller than their neighbours
-    usual = (ratios < _OUTLIER_RATIO) & (ratios > 1 / _OUTLIER_RATIO)
+    usual = (ratios < OUTLIER_RATIO) & (ratios > 1 / OUTLIER_RATIO)
     points = sorted(
         (beat.pressure_mmhg, beat.height_mmhg)
         for beat, kept in zip(beats, usual, strict=True)

@@ -1,6 +1,6 @@
 """A cuff recording made ready for analysis, and the stretches in which a monitor may measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 
 _WORKING_RATE_HZ = 200
 _SPIKE_MMHG = 6.0
+_LEAST_STEP_MMHG = 3.0
 _LEAST_SWING_MMHG = 15.0
 _NEAR_TOP_MMHG = 4.0
 _EMPTY_CUFF_MMHG = 10.0
@@ -32,6 +33,9 @@ class Stretch:
     def samples(self, duration_s: float) -> int:
         return max(1, round(duration_s * self.rate_hz))
 
+    def index_at(self, time_s: float) -> int:
+        return round((time_s - self.start_s) * self.rate_hz)
+
     def part(self, first: int, stop: int) -> "Stretch":
         start_s = self.start_s + first / self.rate_hz
         return Stretch(self.pressure_mmhg[first:stop], self.rate_hz, self.noise_mmhg, start_s)
@@ -46,8 +50,9 @@ class Stretch:
     def slope_mmhg_s(self, width_s: float) -> Array:
         return np.gradient(self.smoothed(width_s)) * self.rate_hz
 
-    def noise_after(self, width_s: float) -> float:
-        return self.noise_mmhg / np.sqrt(max(1, 2 * np.sqrt(np.pi) * width_s * self.rate_hz))
+    def slope_noise_after(self, width_s: float) -> float:
+        """The standard deviation that white noise leaves in `slope_mmhg_s`."""
+        return self.noise_mmhg / np.sqrt(4 * np.sqrt(np.pi) * width_s**3 * self.rate_hz)
 
 
 def prepared(pressure_mmhg: Array, rate_hz: float) -> Stretch:
@@ -73,10 +78,43 @@ def _white_noise_mmhg(stretch: Stretch) -> float:
     return float(spread / np.linalg.norm(band(impulse)))
 
 
-def resolution_mmhg(pressure_mmhg: Array) -> float:
-    """The step between the levels that the recorder can give."""
+def staircase_mmhg(pressure_mmhg: Array) -> float:
+    """The height of the false pulses that a coarse converter makes of a smooth ramp.
+
+    They are a whole count high unless noise makes the reading flicker between counts.
+    """
     levels = np.unique(pressure_mmhg)
-    return float(np.median(np.diff(levels))) if len(levels) > 1 else 0.0
+    if len(levels) < 2:
+        return 0.0
+    changes = np.diff(pressure_mmhg)
+    flickers = min(np.mean(changes > 0), np.mean(changes < 0)) > 0.15
+    return float(np.median(np.diff(levels))) * (0.35 if flickers else 1.0)
+
+
+def without_steps(stretch: Stretch) -> tuple[Stretch, NDArray[np.bool_]]:
+    """The stretch with the valve's sudden drops taken out, and where they were.
+
+    A pulse rises faster than it falls, so a drop steeper than any rise near it is the valve's.
+    """
+    slope = stretch.slope_mmhg_s(0.025)
+    ramp = np.median(slope)
+    rises = ndimage.maximum_filter1d(slope - ramp, stretch.samples(4))
+    dropping, _ = ndimage.label(slope - ramp < -np.maximum(4, 0.6 * rises))
+    changes = np.diff(stretch.smoothed(0.008), prepend=stretch.pressure_mmhg[0])
+    stepping = np.zeros(len(slope), bool)
+    margin = stretch.samples(0.01)
+    for (span,) in ndimage.find_objects(dropping):
+        excess = ramp - slope[span]
+        if (
+            excess.sum() / stretch.rate_hz > _LEAST_STEP_MMHG
+            and excess.max() > 1.3 * rises[span].max()
+        ):
+            stepping[max(0, span.start - margin) : span.stop + margin] = True
+    if stepping.all():
+        return stretch, stepping
+    usual = np.mean(changes[~stepping])
+    dropped = np.cumsum(np.where(stepping, changes - usual, 0))
+    return replace(stretch, pressure_mmhg=stretch.pressure_mmhg - dropped), stepping
 
 
 def inflations(whole: Stretch) -> list[tuple[Stretch | None, Stretch]]:

@@ -71,6 +71,8 @@ class Column:
         heading = parse_heading(text)
         if heading.name in self.names:
             return True
+        if not heading.name:  # only a unit, as in (mmHg)
+            return (heading.unit or "").casefold() in self.names
         both_languages = [parse_heading(part).name for part in text.split("/", 2)]
         return all(name in self.names for name in both_languages)
 

@@ -1,0 +1,47 @@
+"""A profile that replays the envelope of an analysed trace."""
+
+from typing import Any
+
+import numpy as np
+
+from simbench.errors import InputError
+from simbench.language import tr
+from simbench.nibp.envelopes import _DIASTOLIC_RATIO as DIASTOLIC_RATIO
+from simbench.nibp.envelopes import _SYSTOLIC_RATIO as SYSTOLIC_RATIO
+from simbench.nibp.trace import TraceAnalysis
+from simbench.nibp.trace_signal import Array
+
+_ROW_MMHG = 2.0
+
+
+def replay_fields(analysis: TraceAnalysis, setting: tuple[float, float] | None) -> dict[str, Any]:
+    """The keys of a profile. Without a `setting`, SYS and DIA are read off the envelope."""
+    if analysis.map_mmhg is None or analysis.pulse_bpm is None:
+        raise InputError(analysis.reasons["map_mmhg"], tr("A profile needs a whole envelope."))
+    pressures = analysis.envelope_pressure_mmhg
+    shares = analysis.envelope_height_mmhg / analysis.envelope_height_mmhg.max()
+    top = int(shares.argmax())
+    systolic, diastolic = setting or (
+        _crossing_mmhg(pressures[top:], shares[top:], SYSTOLIC_RATIO),
+        _crossing_mmhg(pressures[top::-1], shares[top::-1], DIASTOLIC_RATIO),
+    )
+    rows = np.arange(max(0, np.ceil(pressures[0])), min(300, pressures[-1]), _ROW_MMHG)
+    row_shares = np.interp(rows, pressures, shares)
+    peak = round(analysis.map_mmhg)
+    return {
+        "systolic_mmhg": systolic,
+        "diastolic_mmhg": diastolic,
+        "pulse_bpm": int(np.clip(round(analysis.pulse_bpm), 30, 240)),
+        "peak_mmhg": peak if diastolic < peak < systolic else None,
+        "envelope": np.c_[rows, (row_shares / row_shares.max()).round(3)].tolist(),
+    }
+
+
+def _crossing_mmhg(pressures: Array, shares: Array, ratio: float) -> int:
+    """Where the envelope, followed outwards from its top, first falls to `ratio`."""
+    if shares.min() > ratio:
+        raise InputError(
+            tr("The envelope does not fall far enough to estimate SYS and DIA."),
+            tr("Give them with --setting, such as --setting 120/80."),
+        )
+    return round(float(pressures[(shares <= ratio).argmax()]))

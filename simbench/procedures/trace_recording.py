@@ -1,0 +1,90 @@
+"""Recording one inflation of the cuff to a file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from simbench.bench.bench import Bench
+from simbench.bench.events import Beat, Samples
+from simbench.bench.pulsing import Pulser, Tick
+from simbench.bench.simulation import simulate_determination
+from simbench.files.saving import check_target
+from simbench.files.traces import Trace, write_trace
+from simbench.language import tr
+from simbench.nibp.envelopes import Shape
+from simbench.nibp.profile import Profile
+from simbench.nibp.rhythm import heartbeats
+from simbench.procedures.connecting import Connection
+from simbench.procedures.simulating import start_virtual_monitor
+
+_LEAD_IN_S = 1.0
+_INFLATING_MMHG = 10.0
+
+
+class _Collector:
+    """Keeps the samples from a second before the cuff starts to fill."""
+
+    def __init__(self) -> None:
+        self.blocks: list[Samples] = []
+        self.begun = False
+
+    def __call__(self, event: Samples | Beat) -> None:
+        if isinstance(event, Samples):
+            self.blocks.append(event)
+            self.begun = self.begun or event.pressure_mmhg[-1] > _INFLATING_MMHG
+            while not self.begun and self.blocks[0].end_s < event.start_s - _LEAD_IN_S:
+                del self.blocks[0]
+
+    def trace(self, virtual: bool) -> Trace:
+        rate_hz = self.blocks[0].rate_hz
+        time_s = np.concatenate([block.time_s for block in self.blocks])
+        slots = np.rint((time_s - time_s[0]) * rate_hz).astype(int)
+        pressure_mmhg = np.full(slots.max() + 1, np.nan)  # a gap stays a gap in the file
+        pressure_mmhg[slots] = Samples.join(self.blocks).pressure_mmhg
+        return Trace(pressure_mmhg, rate_hz, virtual)
+
+
+def record_trace(
+    connection: Connection,
+    path: Path,
+    profile: Profile | None = None,
+    shape: Shape | None = None,
+    *,
+    overwrite: bool = False,
+    on_tick: Tick | None = None,
+) -> list[str]:
+    """Wait for an inflation and record it; returns warnings. Whatever stops it, the file is kept.
+
+    The pump stays off, for a reference simulator to make the pulses, unless a `profile` is given.
+    """
+    check_target(path, overwrite=overwrite)
+    bench, collector = connection.bench, _Collector()
+    start_virtual_monitor(connection, neonatal=bool(profile and profile.neonatal))
+    bench.catch_up()
+    bench.listeners.append(collector)
+    warnings: list[str] = []
+    try:
+        if profile:
+            warnings += simulate_determination(bench, profile, shape, on_tick).warnings
+        else:
+            _listen(bench, on_tick)
+        bench.advance(_LEAD_IN_S)
+    finally:
+        bench.listeners.remove(collector)
+        if collector.begun:
+            write_trace(path, collector.trace(bench.info.virtual), overwrite=overwrite)
+    if lost := sum(block.lost_samples for block in collector.blocks):
+        warnings.append(
+            tr("Missing samples, filled in from their neighbours: {count}.", count=lost)
+        )
+    return warnings
+
+
+def _listen(bench: Bench, on_tick: Tick | None) -> None:
+    """Follow an inflation as the pulser does, but plan no pulse."""
+    unused = Profile(systolic_mmhg=120, diastolic_mmhg=80)
+    while True:
+        pulser = Pulser(bench, unused.period_s, on_tick)
+        pulser.wait_for_inflation()
+        if pulser.pulse_until_deflated(heartbeats(unused, bench.time_s + 1), lambda *_: None):
+            return
