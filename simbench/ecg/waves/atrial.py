@@ -6,54 +6,109 @@ Fibrillation waves and noise make humps too, but not the same hump each time.
 import numpy as np
 
 from simbench.ecg.waves.boundaries import Span, p_span
-from simbench.ecg.waves.grid import Flags, Floats, Indices, smooth, steps, unit_length, windows
+from simbench.ecg.waves.grid import (
+    Flags,
+    Floats,
+    Indices,
+    middle_mean,
+    smooth,
+    steps,
+    unit_length,
+    windows,
+)
 from simbench.ecg.waves.matching import Pattern
 
-LONGEST_PR = steps(0.44)
+P_CALM_S = 0.008
+LONGEST_FIXED_PR = steps(0.42)
+LONGEST_PR = steps(0.56)
 AGREEMENT = 0.6  # median correlation of a beat's P with the average of the others
 SMALLEST = 0.012  # of the QRS height
 CLOSE_FIT = 0.9
+FEWEST_WITNESSES = 4
 
 
 def find_p_waves(
-    signal: Floats, qrs_onsets: Indices, free_from: Indices, qrs_height: float
+    signal: Floats,
+    calm: Floats,
+    families: list[tuple[Indices, float]],
+    qrs_onsets: Indices,
+    free_from: Indices,
 ) -> tuple[Floats, Pattern | None]:
-    """Onset, peak and offset of each P in one family of beats, and their common shape.
+    """Onset, peak and offset of the P before each beat, and the shape of the usual one.
 
-    `free_from` is where the T wave before each beat has ended.
+    `calm` is the signal smoothed by `P_CALM_S`. `families` gives the members and QRS height of
+    each, the largest first. `free_from` is where the T wave before each beat has ended.
     """
-    calm = smooth(signal, 0.008)
     spans = np.full((len(qrs_onsets), 3), np.nan)
-    found = _at_fixed_pr(signal, calm, qrs_onsets, free_from) or _at_changing_pr(
-        signal, calm, qrs_onsets, free_from
-    )
-    if found is None or np.ptp(found[0].shape) < SMALLEST * qrs_height:
-        return spans, None
-    pattern, peaks = found
+    usual = None
+    for rank, (own, height) in enumerate(families):
+        pattern = None
+        if rank == 0 or len(own) >= FEWEST_WITNESSES:
+            spans[own], pattern = _in_family(signal, calm, qrs_onsets[own], free_from[own], height)
+        if usual and not pattern:
+            spans[own] = _copies_of(usual, calm, qrs_onsets[own], free_from[own])
+        usual = usual or pattern
+    return spans, usual
+
+
+def _in_family(
+    signal: Floats, calm: Floats, qrs_onsets: Indices, free_from: Indices, qrs_height: float
+) -> tuple[Floats, Pattern | None]:
+    best: tuple[Floats, Pattern | None] = np.full((len(qrs_onsets), 3), np.nan), None
+    most = 0
+    for guess in (_at_fixed_pr, _at_changing_pr):
+        found = guess(signal, calm, qrs_onsets, free_from) if len(qrs_onsets) > 1 else None
+        if found and np.ptp(found[0].shape) >= SMALLEST * qrs_height:
+            spans = _in_each_beat(calm, *found, qrs_onsets, free_from)
+            if (count := int(np.isfinite(spans[:, 1]).sum())) > most:
+                best, most = (spans, found[0]), count
+        if most >= 0.85 * len(qrs_onsets):
+            break
+    return best
+
+
+def _copies_of(pattern: Pattern, calm: Floats, qrs_onsets: Indices, free_from: Indices) -> Floats:
+    """For beats too few to vouch for each other: only a close copy of the usual P counts."""
+    spans = np.full((len(qrs_onsets), 3), np.nan)
+    for beat, onset in enumerate(qrs_onsets):
+        peak = _search_before(calm, pattern, free_from[beat], onset)
+        if peak is not None:
+            spans[beat] = peak - pattern.rise, peak, peak + pattern.fall
+    return spans
+
+
+def _search_before(calm: Floats, pattern: Pattern, free_from: int, qrs_onset: int) -> int | None:
+    first = max(free_from, qrs_onset - LONGEST_PR)
+    return _search(calm, pattern, first + pattern.rise, qrs_onset - pattern.fall)
+
+
+def _in_each_beat(
+    calm: Floats, pattern: Pattern, peaks: Indices, qrs_onsets: Indices, free_from: Indices
+) -> Floats:
+    spans = np.full((len(qrs_onsets), 3), np.nan)
     peaks = pattern.settle(calm, peaks, 0.02)
     match = pattern.match(calm, peaks)
     present = (match.gain > 0.3) & (match.correlation > 0.35)
     for beat in np.flatnonzero(match.correlation < 0.7):
-        first = max(free_from[beat], qrs_onsets[beat] - LONGEST_PR)
-        elsewhere = _search(calm, pattern, first + pattern.rise, qrs_onsets[beat] - pattern.fall)
+        elsewhere = _search_before(calm, pattern, free_from[beat], qrs_onsets[beat])
         if elsewhere is not None:
             peaks[beat], present[beat] = elsewhere, True
     present &= (peaks > free_from) & (peaks >= pattern.rise) & (peaks < qrs_onsets)
     spans[present] = pattern.spans(peaks[present])
     spans[:, 0] = np.maximum(spans[:, 0], free_from)
     spans[:, 2] = np.minimum(spans[:, 2], qrs_onsets)
-    return spans, pattern
+    return spans
 
 
 def _at_fixed_pr(
     signal: Floats, calm: Floats, qrs_onsets: Indices, free_from: Indices
 ) -> tuple[Pattern, Indices] | None:
-    room = int(np.clip(np.median(qrs_onsets - free_from), 0, LONGEST_PR))
-    average = np.median(windows(signal, qrs_onsets, LONGEST_PR, 0), axis=0)
+    room = int(np.clip(np.median(qrs_onsets - free_from), 0, LONGEST_FIXED_PR))
+    average = middle_mean(windows(signal, qrs_onsets, LONGEST_PR, 0))
     span = p_span(average, LONGEST_PR - room, LONGEST_PR)
     if span is None:
         return None
-    pattern = Pattern(smooth(average, 0.008), span)
+    pattern = Pattern(smooth(average, P_CALM_S), span)
     peaks = qrs_onsets - LONGEST_PR + span.peak
     # A few beats agree by chance more easily than many.
     needed = max(AGREEMENT, 1 - 0.1 * (len(peaks) - 1))
@@ -108,10 +163,13 @@ def _search(calm: Floats, pattern: Pattern, first: int, last: int) -> int | None
     return int(peaks[fit.argmax()]) if fit.max() > CLOSE_FIT else None
 
 
-def find_blocked_p(signal: Floats, pattern: Pattern, p_peaks: Floats, free_from: Indices) -> Flags:
+def find_blocked_p(
+    calm: Floats, pattern: Pattern | None, p_peaks: Floats, free_from: Indices
+) -> Flags:
     """Beats before which a further P wave keeps the atria's time but leads to no QRS."""
-    calm = smooth(signal, 0.008)
     blocked = np.zeros(len(p_peaks), dtype=bool)
+    if pattern is None:
+        return blocked
     for beat in np.flatnonzero(np.diff(p_peaks) > steps(0.9)) + 1:
         middle = (p_peaks[beat - 1] + p_peaks[beat]) / 2
         slack = 0.06 * (p_peaks[beat] - p_peaks[beat - 1])

@@ -1,8 +1,8 @@
 """Where the waves of one averaged beat begin and end. Nothing here depends on scale or sign.
 
 The ends of P and T are knees, found by the trapezium-area idea of Vázquez-Seisdedos and others
-(2011), here used on both sides of both waves. The constants were fitted on half of the LUDB
-records at hand; docs/figures/waves.md gives the errors on the other half.
+(2011), here used on both sides of both waves. docs/figures/waves.md says how the constants were
+fitted, and gives the errors.
 """
 
 from dataclasses import dataclass
@@ -24,13 +24,11 @@ class Span(NamedTuple):
 class QrsEdge:
     """How one end of the QRS is told from the quieter signal beyond it."""
 
-    sigma_s: float
-    bend_s: float  # weight of curvature beside slope; it bridges the turning points of Q and S
     level: float  # share of the greatest activity that still counts as QRS
     noise: float  # the same, in multiples of the activity outside the QRS
-    cap: float  # in thresholds: how much one sharp stretch can make up for a quiet one
+    quiet_s: float  # a stretch of silence this long ends the complex
     reach_s: float
-    inset_s: float  # smoothing spreads the complex by this much
+    outset_s: float  # the complex starts and ends gently, below the threshold
 
 
 @dataclass(frozen=True)
@@ -43,16 +41,23 @@ class Flank:
     outset_s: float
 
 
-QRS_ONSET = QrsEdge(0.006, 0.008, 0.06, 2.0, 2.0, 0.14, 0.006)
-QRS_OFFSET = QrsEdge(0.006, 0.008, 0.08, 2.0, 2.0, 0.16, 0.006)
-P_ONSET = Flank(0.008, 0.06, 0.08, 0.0)
-P_OFFSET = Flank(0.008, 0.06, 0.06, 0.0)
-T_ONSET = Flank(0.012, 0.1, 0.12, 0.0)
-T_OFFSET = Flank(0.012, 0.1, 0.12, 0.0)
+QRS_SIGMA_S = 0.008
+QRS_BEND_S = 0.008  # weight of curvature beside slope; it bridges the turning points of Q and S
+QRS_CAP = 2.0  # in thresholds: how much one sharp stretch can make up for a quiet one
+PLATEAU = 0.6  # of the QRS height
+QRS_ONSET = QrsEdge(level=0.11, noise=1.0, quiet_s=0.002, reach_s=0.14, outset_s=0.008)
+QRS_OFFSET = QrsEdge(level=0.08, noise=2.5, quiet_s=0.008, reach_s=0.16, outset_s=0.004)
+P_ONSET = Flank(0.008, 0.05, 0.08, 0.0)
+P_OFFSET = Flank(0.012, 0.06, 0.06, -0.012)
+T_ONSET = Flank(0.016, 0.1, 0.12, -0.008)
+T_OFFSET = Flank(0.012, 0.08, 0.1, -0.008)
 P_SIGMA_S = 0.012
 P_WIDTH_S = 0.2
 T_SIGMA_S = 0.016
 T_WIDTH_S = 0.4
+T_AFTER_QRS_S = 0.032  # the tail of the QRS must not make a trough of the ST segment
+T_VOTE_POWER = 1.5
+T_LOBES_S = 0.2  # humps further apart are not lobes of one wave
 
 
 def qrs_span(beat: Floats, centre: int) -> Span:
@@ -64,56 +69,84 @@ def qrs_span(beat: Floats, centre: int) -> Span:
 
 def _qrs_extent(beat: Floats, centre: int, edge: QrsEdge) -> int:
     """Steps from `centre` to where activity, summed against a threshold, stops paying."""
-    slope = smooth(beat, edge.sigma_s, order=1)
-    activity = np.hypot(slope, edge.bend_s * GRID_HZ * np.gradient(slope))
+    slope = smooth(beat, QRS_SIGMA_S, order=1)
+    activity = np.hypot(slope, QRS_BEND_S * GRID_HZ * np.gradient(slope))
     near = steps(0.08)
     threshold = (
         edge.level * activity[centre - near : centre + near].max()
         + edge.noise * np.percentile(activity[centre - steps(0.3) : centre + steps(0.3)], 25)
         + 1e-30
     )
-    outward = activity[centre : centre + steps(edge.reach_s)]
-    gain = np.cumsum(np.minimum(outward / threshold, edge.cap) - 1)
-    return max(int(np.argmax(gain)) - steps(edge.inset_s), steps(0.016))
+    outward = slice(centre, centre + steps(edge.reach_s))
+    worth = np.minimum(activity[outward] / threshold, QRS_CAP) - 1
+    # The flat top of a notched complex is quiet too, but far from the baseline.
+    height = np.abs(beat - np.median(beat))
+    worth[
+        (worth < 0) & (height[outward] > PLATEAU * height[centre - near : centre + near].max())
+    ] = 0
+    gain = np.cumsum(worth)
+    # A quiet stretch ends the complex, however active the P or T wave beyond it is.
+    best = np.maximum.accumulate(gain)
+    gain[
+        np.maximum.accumulate((best - gain > edge.quiet_s * GRID_HZ) & (best > steps(0.01)))
+    ] = -np.inf
+    return max(int(np.argmax(gain)) + steps(edge.outset_s), steps(0.016))
+
+
+class _Hump(NamedTuple):
+    prominence: float
+    peak: int
+    sign: int
 
 
 def p_span(beat: Floats, first: int, qrs_onset: int) -> Span | None:
     """The most prominent hump between `first` and the QRS."""
     part = beat[first : qrs_onset + 1]
-    hump = _hump(part, len(part) - steps(0.02), P_SIGMA_S, P_WIDTH_S)
-    return hump and _span(part, first, *hump, P_ONSET, P_OFFSET)
+    humps = _humps(part, len(part) - steps(0.02), P_SIGMA_S, P_WIDTH_S)
+    return _span(part, first, max(humps), P_ONSET, P_OFFSET) if humps else None
 
 
 def t_span(beat: Floats, qrs_offset: int, latest_peak: int, last: int) -> Span | None:
-    """The most prominent hump after the QRS that peaks by `latest_peak`."""
-    part = beat[qrs_offset : last + 1]
-    hump = _hump(part, latest_peak - qrs_offset, T_SIGMA_S, T_WIDTH_S, earliest=steps(0.05))
-    return hump and _span(part, qrs_offset, *hump, T_ONSET, T_OFFSET)
-
-
-def _hump(
-    part: Floats, latest: int, sigma_s: float, width_s: float, earliest: int = 0
-) -> tuple[int, int] | None:
-    """The position and sign of the most prominent peak or trough."""
-    if len(part) < steps(0.05):
+    """The most prominent hump that peaks by `latest_peak`."""
+    first = qrs_offset + steps(T_AFTER_QRS_S)
+    part = beat[first : last + 1]
+    humps = _humps(part, latest_peak - first, T_SIGMA_S, T_WIDTH_S)
+    if not humps:
         return None
+    # A flat or two-lobed T has no one right end, so each hump has a say by its prominence.
+    spans = np.array([_span(part, first, hump, T_ONSET, T_OFFSET) for hump in humps])
+    prominences = np.array([hump.prominence for hump in humps])
+    main = int(np.argmax(prominences))
+    delays_s = (spans[:, 1] - spans[main, 1]) / GRID_HZ
+    weights = (prominences / prominences[main]) ** T_VOTE_POWER * (np.abs(delays_s) < T_LOBES_S)
+    onset = np.average(spans[:, 0], weights=weights * (delays_s <= 0))
+    offset = np.average(spans[:, 2], weights=weights)
+    peak = int(spans[main, 1])
+    return Span(min(round(onset), peak - 1), peak, max(round(offset), peak + 1))
+
+
+def _humps(part: Floats, latest: int, sigma_s: float, width_s: float) -> list[_Hump]:
+    """Peaks and troughs.
+
+    The dip between two waves is prominent too, so height above the baseline is added.
+    """
+    if len(part) < steps(0.05):
+        return []
     calm = smooth(part, sigma_s)
     found = []
     for sign in (1, -1):
         peaks, about = find_peaks(sign * calm, prominence=0, wlen=steps(width_s))
-        found += [
-            (prominence, int(peak), sign)
-            for peak, prominence in zip(peaks, about["prominences"], strict=True)
-            if earliest <= peak <= latest
-        ]
-    return max(found)[1:] if found else None
+        for peak, prominence in zip(peaks.tolist(), about["prominences"], strict=True):
+            off_baseline = np.clip(sign * (calm[peak] - calm[-1]), 0, prominence)
+            if peak <= latest:
+                found.append(_Hump(prominence + off_baseline, peak, sign))
+    return found
 
 
-def _span(part: Floats, start: int, peak: int, sign: int, rise: Flank, fall: Flank) -> Span:
-    upright = sign * part
-    before = _foot(upright[::-1], len(part) - 1 - peak, rise)
-    after = _foot(upright, peak, fall)
-    return Span(start + peak - before, start + peak, start + peak + after)
+def _span(part: Floats, start: int, hump: _Hump, rise: Flank, fall: Flank) -> Span:
+    upright, peak = hump.sign * part, start + hump.peak
+    before = _foot(upright[::-1], len(part) - 1 - hump.peak, rise)
+    return Span(peak - before, peak, peak + _foot(upright, hump.peak, fall))
 
 
 def _foot(upright: Floats, peak: int, flank: Flank) -> int:

@@ -10,21 +10,22 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from simbench.ecg.waves.atrial import find_blocked_p, find_p_waves
+from simbench.ecg.waves.atrial import P_CALM_S, find_blocked_p, find_p_waves
 from simbench.ecg.waves.beat_table import Wave, Waves
-from simbench.ecg.waves.boundaries import qrs_span, t_span
 from simbench.ecg.waves.families import Family, sort_into_families
 from simbench.ecg.waves.grid import (
     GRID_HZ,
+    Flags,
     Floats,
     Indices,
     levelled,
+    middle_mean,
     on_grid,
     smooth,
     steps,
     windows,
 )
-from simbench.ecg.waves.matching import Pattern
+from simbench.ecg.waves.ventricular import find_qrs, find_t_waves, latest_t_peaks
 
 Progress = Callable[[float], None]
 
@@ -32,12 +33,8 @@ BLOCK_BEATS = 32
 CONTEXT_BEATS = 2
 LONGEST_RR_S = 10.0  # beats further apart are not measured together
 MARGIN_S = 1.5
-AROUND_QRS = steps(0.32)
+CROWDED = steps(0.5)
 ST_AFTER_J = steps(0.06)
-SMALLEST_T = 0.01  # of the QRS height
-T_PEAK_BY_ROOT_RR = 0.52  # room for a corrected QT of about 600 ms
-T_PEAK_BY_RR = 0.66  # short of the next P wave
-T_SHIFT_S = 0.04
 
 
 def delineate(
@@ -69,28 +66,17 @@ def _blocks(beats_s: Floats) -> Iterator[tuple[slice, slice]]:
 def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Floats) -> Waves:
     signal = on_grid(samples, rate_hz)
     families = sort_into_families(signal, np.rint((beats_s - start_s) * GRID_HZ).astype(np.intp))
-    qrs = _find_qrs(signal, families, len(beats_s))
+    qrs = np.zeros((len(beats_s), 3), dtype=np.intp)
+    for family in families:
+        qrs[family.members] = find_qrs(signal, family.centres)
     signal = signal - _baseline(signal, qrs[:, 0])
     heights = np.ptp(windows(signal, qrs[:, 1], steps(0.08), steps(0.08)), axis=1)
-    p, t = np.full((2, len(beats_s), 3), np.nan)
     waves = Waves.unmeasured(beats_s)
+    p, t, waves.after_blocked_p[:] = _find_p_and_t(signal, families, qrs, heights)
     for family in families:
-        t[family.members] = _find_t(signal, qrs, family.members, heights)
-    # Where no T is seen, the ventricles are still taken to need some time.
-    ends = np.where(np.isnan(t[:, 2]), qrs[:, 2] + steps(0.15), t[:, 2])
-    free_from = np.r_[0, ends[:-1]].astype(np.intp)
-    shapes = []
-    for family in families:
-        members = family.members
-        p[members], shape = find_p_waves(
-            signal, qrs[members, 0], free_from[members], float(np.median(heights[members]))
-        )
-        shapes.append(shape)
-        waves.noise[members] = _noise(signal, family) / (heights[members] + 1e-30)
-        waves.repeated[members] = len(members) > 1
+        waves.noise[family.members] = _noise(signal, family) / (heights[family.members] + 1e-30)
+        waves.repeated[family.members] = len(family.members) > 1
     waves.typical[_usual_family(families, qrs, p).members] = True
-    if shapes[0]:
-        waves.after_blocked_p[:] = find_blocked_p(signal, shapes[0], p[:, 1], free_from)
     waves.st_level[:] = windows(signal, qrs[:, 2] + ST_AFTER_J, 2, 2).mean(axis=1)
     lost = _lost(samples, rate_hz, len(signal))
     for wave, spans in ((waves.p, p), (waves.qrs, qrs.astype(float)), (waves.t, t)):
@@ -99,20 +85,32 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
     return waves
 
 
-def _find_qrs(signal: Floats, families: list[Family], count: int) -> Indices:
-    spans = np.zeros((count, 3), dtype=np.intp)
-    for family in families:
-        rows = windows(signal, family.centres, AROUND_QRS, AROUND_QRS)
-        level = np.median(rows[:, AROUND_QRS // 2 : -AROUND_QRS // 2], axis=1, keepdims=True)
-        span = qrs_span(_middle_mean(rows - level), AROUND_QRS)
-        spans[family.members] = np.add.outer(family.centres - AROUND_QRS, span)
-    return spans
+def _find_p_and_t(
+    signal: Floats, families: list[Family], qrs: Indices, heights: Floats
+) -> tuple[Floats, Floats, Flags]:
+    """Each limits the search for the other: P roughly, then T up to it, then P from the T."""
+    calm = smooth(signal, P_CALM_S)
+    groups = [(family.members, float(np.median(heights[family.members]))) for family in families]
+    latest = latest_t_peaks(qrs)
+    p, _ = find_p_waves(signal, calm, groups, qrs[:, 0], np.r_[0, latest[:-1] - steps(0.04)])
+    next_qrs = _following(qrs[:, 0] - steps(0.012), qrs[:, 0])
+    p_onsets = np.where(p[:, 1] > np.r_[0, latest[:-1]], p[:, 0], np.nan)
+    next_waves = _following(np.fmin(p_onsets, qrs[:, 0] - steps(0.012)), qrs[:, 0])
+    t = np.full((len(qrs), 3), np.nan)
+    for own, height in groups:
+        t[own] = find_t_waves(signal, qrs[own], latest[own], next_waves[own], height)
+        if np.isnan(t[own]).all() and np.median(next_qrs[own] - qrs[own, 0]) < CROWDED:
+            # The only hump between two close beats is the T of the first, not the P of the second.
+            t[own] = find_t_waves(signal, qrs[own], next_qrs[own], next_qrs[own], height)
+    free_from = np.r_[0, np.where(np.isnan(t[:, 2]), latest, t[:, 2])[:-1]].astype(np.intp)
+    p, usual_p = find_p_waves(signal, calm, groups, qrs[:, 0], free_from)
+    return p, t, find_blocked_p(calm, usual_p, p[:, 1], free_from)
 
 
-def _middle_mean(rows: Floats) -> Floats:
-    """The mean of the middle half: as robust as a median here, and smoother."""
-    cut = (len(rows) + 1) // 4
-    return np.sort(rows, axis=0)[cut : len(rows) - cut].mean(axis=0)
+def _following(starts: Floats | Indices, qrs_onsets: Indices) -> Indices:
+    """Where the next beat starts. After the last, it is expected at the usual distance."""
+    usual = np.median(starts[1:] - qrs_onsets[:-1]) if len(starts) > 1 else GRID_HZ
+    return np.r_[starts[1:], qrs_onsets[-1] + usual].astype(np.intp)
 
 
 def _baseline(signal: Floats, qrs_onsets: Indices) -> Floats:
@@ -127,45 +125,13 @@ def _baseline(signal: Floats, qrs_onsets: Indices) -> Floats:
     return PchipInterpolator(knots, levels)(np.clip(np.arange(len(signal)), knots[0], knots[-1]))
 
 
-def _find_t(signal: Floats, qrs: Indices, members: Indices, heights: Floats) -> Floats:
-    spans = np.full((len(members), 3), np.nan)
-    gaps = np.diff(qrs[:, 0])
-    usual_gap = np.median(gaps) if len(gaps) else GRID_HZ
-    room = np.r_[gaps, max(usual_gap, 1)][members].astype(np.intp)
-    onsets = qrs[members, 0]
-    width = int(qrs[members[0], 2] - onsets[0])
-    gap = float(np.median(room))
-    widening = max(0, width - steps(0.1))
-    by_rate = T_PEAK_BY_ROOT_RR * np.sqrt(max(usual_gap, 0) * GRID_HZ)
-    latest_peak = int(min(by_rate, T_PEAK_BY_RR * gap) + widening)
-    last = int(min(latest_peak + steps(0.2), gap - steps(0.02)))
-    if last <= width:
-        return spans
-    # The next QRS must not get into the average: each beat is held at its level before it.
-    reach = np.minimum(np.arange(last + 1), room[:, None] - steps(0.02))
-    average = _middle_mean(signal.take(onsets[:, None] + reach, mode="clip"))
-    span = t_span(average, width, latest_peak, last)
-    if span is None:
-        return spans
-    average[:width] = average[width]
-    pattern = Pattern(smooth(average, 0.012), span)
-    if np.ptp(pattern.shape) < SMALLEST_T * np.median(heights[members]):
-        return spans
-    peaks = pattern.settle(smooth(signal, 0.012), onsets + span.peak, T_SHIFT_S)
-    seen = (peaks < onsets + room) & (peaks > onsets + width)
-    spans[seen] = pattern.spans(peaks[seen])
-    spans[:, 0] = np.maximum(spans[:, 0], onsets + width)
-    spans[:, 2] = np.minimum(spans[:, 2], onsets + room)
-    return spans
-
-
 def _noise(signal: Floats, family: Family) -> Floats:
     """How far each beat departs from its family. A lone beat is compared with itself, smoothed."""
     rows = windows(smooth(signal, 0.004), family.centres, steps(0.2), steps(0.3))
     if len(rows) == 1:
         return (rows - smooth(rows, 0.012)).std(axis=1)
     rows = levelled(rows)
-    departure = np.median(np.abs(levelled(rows - _middle_mean(rows))), axis=1)
+    departure = np.median(np.abs(levelled(rows - middle_mean(rows))), axis=1)
     return 1.4826 * departure * np.sqrt(len(rows) / (len(rows) - 1))
 
 

@@ -56,3 +56,9 @@ def levelled(rows: Floats) -> Floats:
 def unit_length(rows: Floats) -> Floats:
     """Rows scaled so that their dot products are correlations."""
     return rows / np.maximum(np.linalg.norm(rows, axis=-1, keepdims=True), 1e-30)
+
+
+def middle_mean(rows: Floats) -> Floats:
+    """The mean of the middle half: as robust as a median here, and smoother."""
+    cut = (len(rows) + 1) // 4
+    return np.sort(rows, axis=0)[cut : len(rows) - cut].mean(axis=0)

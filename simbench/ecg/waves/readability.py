@@ -9,7 +9,7 @@ from scipy.signal import welch
 
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
 from simbench.ecg.waves.beat_table import Waves
-from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, on_grid, smooth
+from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, levelled, on_grid, smooth
 from simbench.language import tr
 
 SHORTEST_RECORDING_S = 3.0
@@ -17,7 +17,7 @@ FEWEST_BEATS = 3
 NOISIEST_BEAT = 0.12  # of the QRS height
 GOOD_PERCENT = 90
 POOR_PERCENT = 60
-QUIET = 0.3  # of a QRS's slope: anything steeper in a long interval may be a missed beat
+QUIET = np.array([0.3, 0.45])  # of the QRS slope and height: more may be a beat that was missed
 BEAT_COVERS_S = 2.0  # so long without a beat at either end of a recording is unremarkable
 LOOK_S = 30.0  # long stretches are examined in pieces of this length
 FLAT_MV = 0.15
@@ -115,19 +115,20 @@ def _overlong(lengths_s: Floats) -> Flags:
 
 
 def _is_quiet(signal: Floats, rate_hz: float, edges_s: Floats, index: int) -> bool:
-    """Whether nothing as steep as a QRS lies between the T wave and the next P."""
+    """Whether nothing as steep or as tall as a beat lies between the T wave and the next P."""
 
-    def steepest(first_s: float, last_s: float) -> float:
+    def size(first_s: float, last_s: float) -> Floats:
         part = signal[max(0, int(first_s * rate_hz)) : max(0, int(last_s * rate_hz))]
         if len(part) < 0.1 * rate_hz:
-            return 0.0
-        return float(np.abs(smooth(on_grid(part, rate_hz), 0.01, order=1)).max())
+            return np.zeros(2)
+        calm = smooth(on_grid(part, rate_hz), 0.01)
+        return np.array([np.abs(np.diff(calm)).max(), np.ptp(levelled(calm - smooth(calm, 0.15)))])
 
     first_s, last_s = edges_s[index], edges_s[index + 1]
     beside_s = edges_s[max(index, 1) : min(index + 2, len(edges_s) - 1)]
-    limit = QUIET * max(steepest(beat_s - 0.15, beat_s + 0.15) for beat_s in beside_s)
+    limits = QUIET * np.max([size(beat_s - 0.15, beat_s + 0.15) for beat_s in beside_s], axis=0)
     return all(
-        steepest(piece_s, min(piece_s + LOOK_S, last_s - 0.25)) <= limit
+        (size(piece_s, min(piece_s + LOOK_S, last_s - 0.25)) <= limits).all()
         for piece_s in np.arange(first_s + 0.5, last_s - 0.25, LOOK_S)
     )
 
