@@ -16,7 +16,7 @@ from simbench.language import tr
 
 _BITALINO_SPAN_MV = 3300 / 1100  # its supply over the gain of its ECG sensor
 _APPLE_RATE = re.compile(r"^[^\d\n]+?(\d+(?:[.,]\d+)?)\s*(?:hertz|hz)\W*$", re.I | re.M)
-_APPLE_UNIT = re.compile(r"^[^\d\n]+[,;\t]\W*?([µμum]V)\W*$", re.M)
+_APPLE_UNIT = re.compile(r"^[^\d\n]+[,;\t][\WÂ]*?([µμum]V)\W*$", re.M)
 _APPLE_DEVICE = re.compile(r"Watch\d+[,.]\d+")
 
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from simbench.errors import InputError
 from simbench.files.ecg_devices import is_opensignals, read_apple_watch, read_opensignals
 from simbench.files.ecg_recording import EcgRecording, check_rate
@@ -55,7 +57,7 @@ def ecg_from_table(
 
 def _settled(path: Path, recording: EcgRecording, rate_hz: float | None) -> EcgRecording:
     """Apply the rate that was given, and say so where the rate is in doubt."""
-    if not len(recording.samples):
+    if not np.isfinite(recording.samples).any():
         raise InputError(
             tr("{path} holds no samples.", path=path), tr("Check that it is the right file.")
         )

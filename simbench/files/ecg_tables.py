@@ -1,5 +1,7 @@
 """An ECG in a text table or a workbook, with or without headings and a time column."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ from simbench.files.heart_tables import Floats, HeartTable, Role
 from simbench.language import tr
 
 LOWEST_RATE_HZ = 40.0
+_NEWEST_OWN_FORMAT = 1
 _MOST_SAMPLES = 200_000_000
 
 
@@ -37,12 +40,15 @@ def signal_place(table: HeartTable, signal: str | int | None) -> tuple[int, list
 def read_table_ecg(
     table: HeartTable, rate_hz: float | None, signal: str | int | None
 ) -> EcgRecording:
+    _check_format(table)
     place, places = signal_place(table, signal)
     values = table.values(place)
+    if len(values) and np.isnan(values[-1]):  # a recording that was cut off in its last row
+        values = values[:-1]
     clock = time_place(table)
     slots, clock_rate_hz = None, None
     if clock is not None and clock != place:
-        slots, clock_rate_hz = _timing(table, clock)
+        slots, clock_rate_hz = _timing(table, clock, len(values))
     known_rate_hz = rate_hz or table.stated_rate_hz or clock_rate_hz
     warnings = _check_is_ecg(table, place, known_rate_hz)
     if known_rate_hz is None:
@@ -56,7 +62,6 @@ def read_table_ecg(
     scale = table.scale(place, "mV")
     samples = values.astype(np.float32)
     samples *= scale or 1
-    own = any("simbench ECG" in title for title in table.table.titles)
     return EcgRecording(
         samples if slots is None else _spread(samples, slots),
         known_rate_hz if rate_hz is None else table.stated_rate_hz or clock_rate_hz or rate_hz,
@@ -65,10 +70,18 @@ def read_table_ecg(
         table.name(place),
         tuple(map(table.name, places)),
         rate_source=source,
-        rails=(0, olimex.FULL_SCALE_COUNTS) if own and not scale else None,
+        rails=(0, olimex.FULL_SCALE_COUNTS) if table.is_own_recording and not scale else None,
         virtual=table.virtual,
         warnings=(*table.table.warnings, *warnings),
     )
+
+
+def _check_format(table: HeartTable) -> None:
+    stated = re.search(r"#\s*format\W+(\d{1,9})", "\n".join(table.table.titles))
+    if table.is_own_recording and stated and int(stated[1]) > _NEWEST_OWN_FORMAT:
+        from simbench.files.toml_files import newer_format  # brings pydantic, which is slow
+
+        raise newer_format(str(table.path), stated[1], _NEWEST_OWN_FORMAT)
 
 
 def _check_is_ecg(table: HeartTable, place: int, rate_hz: float | None) -> list[str]:
@@ -105,9 +118,11 @@ def _check_is_ecg(table: HeartTable, place: int, rate_hz: float | None) -> list[
     return []
 
 
-def _timing(table: HeartTable, place: int) -> tuple[NDArray[np.int64] | None, float | None]:
+def _timing(
+    table: HeartTable, place: int, rows: int
+) -> tuple[NDArray[np.int64] | None, float | None]:
     """Each row's sample number if rows are missing, and the rate if the times have a unit."""
-    times = table.values(place)
+    times = table.values(place)[:rows]
     if len(times) < 2:
         return None, None
     if not np.isfinite(times).all():

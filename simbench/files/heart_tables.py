@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.files.ecg_recording import choose_signal
-from simbench.files.tables import Column, Table, read_table
+from simbench.files.tables import Column, Table, read_table, titles
 from simbench.files.tables.columns import parse_heading
-from simbench.files.tables.numbers import parse_number
 from simbench.files.tables.units import factor
 from simbench.language import tr
 
@@ -39,12 +38,7 @@ _HEADINGS = {
     Role.TIME: r"t|s|ms|sec|seconds?|millis|micros|detik|sincestart|.*(time|waktu|elapsed).*",
     Role.COUNTER: r"n|no|nr|nomor|index|idx|samples?(no|number|index)?|sampel|counter|n?seq",
 }
-_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|rate_hz|\bfs\b|(?:laju|frekuensi) (?:sampel|sampling))"
-    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)*)\s*(khz)?",
-    re.IGNORECASE,
-)
-_VIRTUAL = re.compile(r"\bsource\W+virtual\b|\bvirtual\W+true\b", re.IGNORECASE)
+_SIGNALS = (Role.ECG, Role.INTERVAL)
 
 
 @dataclass
@@ -117,24 +111,17 @@ class HeartTable:
 
     @cached_property
     def stated_rate_hz(self) -> float | None:
-        found = _RATE.search("\n".join([*self.table.titles, *self.table.headers]))
-        number = parse_number(found[1]) if found else None
-        if found is None or number is None:
-            return None
-        rate_hz = number.value * (1000 if found[2] else 1)
-        if number.doubtful and rate_hz < 10:  # 1.000 Hz is a thousand
-            rate_hz *= 1000
-        return rate_hz or None
+        return titles.stated_rate_hz(self.table)
+
+    @property
+    def is_own_recording(self) -> bool:
+        return any("simbench ECG" in title for title in self.table.titles)
 
     @property
     def virtual(self) -> bool:
-        if any(_VIRTUAL.search(title) for title in self.table.titles):
-            return True
+        """By a title, which above a lone column counts as its heading; or by an export's note."""
         names = [parse_heading(heading).name for heading in self.table.headers]
-        marks = (
-            self.table.texts(at) for at, name in enumerate(names) if name in ("source", "note")
-        )
-        return any("virtual" in texts[0].casefold() for texts in marks if texts)
-
-
-_SIGNALS = (Role.ECG, Role.INTERVAL)
+        if titles.is_marked_virtual(self.table) or "sourcevirtual" in names:
+            return True
+        notes = self.table.texts(names.index("note")) if "note" in names else []
+        return any("virtual" in note.casefold() for note in notes[:1])

@@ -1,6 +1,7 @@
 """Statistics over the table of a group analysis."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -218,7 +219,7 @@ def _in_pairs(
     first: list[Member], second: list[Member], warnings: list[str]
 ) -> tuple[list[Member], list[Member]]:
     """Pairs go by name, never by order: one missing file would shift all that follow."""
-    one, other = _by_subject(first), _by_subject(second)
+    one, other = _by_subject(first, second), _by_subject(second, first)
     shared = [subject for subject in one if subject in other]
     pairs = [one[subject] for subject in shared], [other[subject] for subject in shared]
     alone = [f"{m.group}/{m.file}" for m in first + second if m not in pairs[0] + pairs[1]]
@@ -229,16 +230,25 @@ def _in_pairs(
     return pairs
 
 
-def _by_subject(members: list[Member]) -> dict[tuple[str, ...], Member]:
-    """Words that all of a group's names share are ignored: s1_rest goes with s1_exercise."""
-    words = [re.findall(r"[^\W\d_]+|\d+", _bare(member.file).casefold()) for member in members]
-    common = set(words[0]).intersection(*words)
-    subjects = [tuple(word.lstrip("0") for word in name if word not in common) for name in words]
+def _by_subject(members: list[Member], others: list[Member]) -> dict[tuple[str, ...], Member]:
+    """A word in most of one group's names and none of the other's is the group's own label.
+
+    So s1_rest goes with s1_exercise. Numbers always count, lest two subjects be confused.
+    """
+    names = [_words(member) for member in members]
+    elsewhere = {word for other in others for word in _words(other)}
+    counts = Counter(word for name in names for word in set(name) - elsewhere if word.isalpha())
+    subjects = [tuple(word for word in name if 2 * counts[word] <= len(names)) for name in names]
     return {
         subject: member
         for subject, member in zip(subjects, members, strict=True)
-        if subjects.count(subject) == 1
+        if subject and subjects.count(subject) == 1
     }
+
+
+def _words(member: Member) -> list[str]:
+    words = re.findall(r"[^\W\d_]+|\d+", _bare(member.file).casefold())
+    return [word.lstrip("0") or "0" for word in words]
 
 
 def _similarity(members: list[Member], warnings: list[str]) -> Similarity | None:

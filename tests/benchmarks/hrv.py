@@ -1,0 +1,130 @@
+"""HRV beside Kubios, known sinusoids and NeuroKit2: `python -m tests.benchmarks.hrv`."""
+
+import importlib.util
+import itertools
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DAY = DATA / "nsr2db" / "nsr001.ecg"
+
+
+def day_beats():
+    from simbench.files.wfdb_annotations import read_annotations
+
+    return read_annotations(DAY).beats().samples
+
+
+def prepare_ours():
+    from simbench.ecg.hrv import Intervals, analyse_hrv
+
+    beats = day_beats()
+    return lambda: analyse_hrv(Intervals.from_beats(beats / 128))
+
+
+def prepare_neurokit():
+    import neurokit2
+
+    beats = day_beats()
+    return lambda: (neurokit2.hrv_time(beats, 128), neurokit2.hrv_frequency(beats, 128))
+
+
+def prepare_command():
+    from simbench.cli.root import root
+
+    return lambda: root(["hrv", str(DAY), "--json"], standalone_mode=False)
+
+
+CONTESTANTS = {
+    "`analyse_hrv`": prepare_ours,
+    "`simbench hrv`, reading and printing too": prepare_command,
+    "NeuroKit2 `hrv_time` and `hrv_frequency`": prepare_neurokit,
+}
+
+
+def peak_mb():
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def measure_here(name):
+    work = CONTESTANTS[name]()
+    started_s = time.process_time()
+    work()
+    print(json.dumps([time.process_time() - started_s, time.process_time(), peak_mb()]))
+
+
+def table(*rows):
+    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
+        print("| " + " | ".join(row) + " |")
+    print()
+
+
+def speed():
+    rows = []
+    for name in CONTESTANTS:
+        if "NeuroKit2" in name and not importlib.util.find_spec("neurokit2"):
+            rows.append([name, "not installed", "", ""])
+            continue
+        command = [sys.executable, "-m", "tests.benchmarks.hrv", name]
+        printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        call_s, process_s, memory_mb = json.loads(printed.splitlines()[-1])
+        rows.append([name, f"{call_s:.2f}", f"{process_s:.2f}", f"{memory_mb:.0f}"])
+    table(["A day of beats", "CPU s, the call", "CPU s, whole process", "Peak MB"], *rows)
+
+
+def kubios():
+    from simbench.ecg.hrv import HrvOptions
+    from simbench.procedures.hrv_analysis import analyse_hrv_file
+    from tests.ecg.hrv_series import KUBIOS_FREQUENCY, KUBIOS_TIME
+
+    path = DATA / "rr" / "kubios-sample-seconds.txt"
+    ours = analyse_hrv_file(path, options=HrvOptions(detrend_lambda=256)).result.values
+    rows = [
+        [f"`{key}`", f"{theirs:g}", f"{ours[key]:.5g}", f"{ours[key] / theirs - 1:+.2%}"]
+        for key, theirs in (KUBIOS_TIME | KUBIOS_FREQUENCY).items()
+    ]
+    table(["Figure", "Kubios", "simbench", "Difference"], *rows)
+
+
+def sinusoids():
+    from simbench.ecg.hrv import HrvOptions, analyse_hrv
+    from tests.ecg.hrv_series import sinusoid_rr_ms
+
+    powers = {"vlf_ms2": 450, "lf_ms2": 800, "hf_ms2": 312.5}
+    grid = itertools.product((500, 800, 1000, 1200), (0.07, 0.1), (0.18, 0.25, 0.33), (300, 600))
+    series = [
+        sinusoid_rr_ms(((0.02, 30), (lf_hz, 40), (hf_hz, 25)), mean_ms, seconds)
+        for mean_ms, lf_hz, hf_hz, seconds in grid
+    ]
+    rows = []
+    for name, options in {
+        "default": {},
+        "`--spectrum fft`": {"spectrum": "fft"},
+        "`--interpolation linear`": {"interpolation": "linear"},
+        "`--no-compensate`": {"compensate": False},
+    }.items():
+        found = [analyse_hrv(rr_ms, HrvOptions(**options)).values for rr_ms in series]
+        worst = (
+            max((each[key] / ms2 - 1 for each in found), key=abs) for key, ms2 in powers.items()
+        )
+        rows.append([name, *(f"{error:+.1%}" for error in worst)])
+    table([f"Worst of {len(series)} series", "VLF", "LF", "HF"], *rows)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        measure_here(sys.argv[1])
+    else:
+        speed()  # first: on Linux a child inherits its parent's peak memory
+        kubios()
+        sinusoids()
