@@ -1,6 +1,7 @@
 """`simbench calibrate sensor`."""
 
 import sys
+import threading
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -125,7 +126,7 @@ def _at_bench(
 ) -> "SensorResult":
     from dataclasses import replace
 
-    from simbench.cli.terminal import TerminalOperator
+    from simbench.cli.terminal_operator import TerminalOperator
     from simbench.files.settings import load_settings
     from simbench.procedures.connecting import connect
     from simbench.procedures.sensor_calibration import check_job
@@ -151,7 +152,8 @@ def _at_bench(
             job = _job(**details | _ask_about_reference(details))
         note(preparation_text())
         operator = TerminalOperator(unit=load_settings().unit)
-        choice = replace(choice, speed=1.0)
+        threading.Thread(target=operator.read_lines, daemon=True).start()
+        choice = replace(choice, speed=1.0) if virtual else choice
     with connect(calibration_bench(choice), zero=False) as connection:
         return calibrate_at_bench(connection, job, form, operator, hand_pump=hand_pump)
 

@@ -9,6 +9,7 @@ from simbench.metrology.uncertainty import Budget
 from simbench.records.header import StepUsed
 from simbench.records.record import Check, Record, Statistic
 from simbench.reports.blocks import Block, Cell, Row, Table, Terms, Tone, changes
+from simbench.reports.entry_tables import measured_lines
 from simbench.reports.validation_tables import validation_tables
 from simbench.reports.wording import (
     NOTHING,
@@ -53,8 +54,13 @@ class ResultTables:
             }
             others = [check for check in checks if judged.get(place(check)) is not check]
             yield self._accuracy(statistics, judged, remarks)
+        elif step.kind == "manometer":
+            others = [check for check in checks if check.name != "manometer"]
+            yield self._manometer([one for one in checks if one.name == "manometer"], remarks)
         if others:
             yield self._checks(others, remarks)
+        if measured := list(measured_lines(self.record, step, self.wording)):
+            yield Terms(measured, small=True)
         notes = list(self._notes(checks, remarks, bool(statistics)))
         if notes:
             yield Terms(notes, small=True)
@@ -93,6 +99,28 @@ class ResultTables:
             *(tr("SD"), tr("Correction"), tr("Error"), "U95", tr("Limit"), tr("Verdict")),
         ]
         return Table(_name_column(statistics) + "cLrrrrrrrrl", [head], rows, starts)
+
+    def _manometer(self, checks: list[Check], remarks: list[str]) -> Table:
+        taken = {
+            (one.step, one.label): one for one in self.record.measurements if one.status == "valid"
+        }
+        rows: list[Row] = []
+        for check in checks:
+            point = taken.get((check.step, check.label))
+            rows.append(
+                [
+                    check.label,
+                    self.wording.number(point.reference if point else None, 2),
+                    self.wording.number(point.value if point else None),
+                    self.wording.result(check),
+                    self._u95(check.uncertainty, check),
+                    self._limit(check),
+                    self._verdict(check, remarks),
+                ]
+            )
+        head = [tr("Point"), tr("Bench (mmHg)"), tr("Monitor (mmHg)"), tr("Error (mmHg)")]
+        head += ["U95", tr("Limit"), tr("Verdict")]
+        return Table("Lrrrrrl", [head], rows, changes([check.quantity for check in checks]))
 
     def _checks(self, checks: list[Check], remarks: list[str]) -> Table:
         if all(check.lower is None and check.upper is None for check in checks):
