@@ -13,6 +13,7 @@ Action = Literal[
     "manometer-off",
     "open-bleed",
     "close-bleed",
+    "measuring",
     "wait",
 ]
 
@@ -24,6 +25,8 @@ class Instruction:
     action: Action
     text: str
     neonatal: bool = False
+    rate_mmhg_s: float = 0.0
+    """For `open-bleed`: about how fast the pressure should fall."""
 
 
 @dataclass(frozen=True)

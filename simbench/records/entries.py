@@ -62,7 +62,7 @@ class Measurement(Entry):
     """The bench's pressure when a manometer showed `value`."""
     answer: bool | None = None
     """Whether a checklist item was in order."""
-    figures: dict[str, float] = {}
+    figures: dict[str, float] = Field(default_factory=dict)
     """Further figures, each with its unit in its name."""
     envelope: tuple[tuple[float, float], ...] = ()
     """Pulse height against cuff pressure, as (pressure, height) in mmHg."""

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from simbench.metrology.decision import Rule
 from simbench.metrology.sensor import SensorCalibration
@@ -62,7 +62,7 @@ class ProtocolUsed(Schema):
     steps: tuple[StepUsed, ...] = ()
     overrides: tuple[Words, ...] = ()
     """One line for each limit that was replaced, or step left out, for this model of device."""
-    content: dict[str, Any] = {}
+    content: dict[str, Any] = Field(default_factory=dict)
     """The whole protocol, with its includes and overrides applied."""
 
 
@@ -73,12 +73,14 @@ class ProfileUsed(Schema):
     diastolic: float
     map: float
     pulse: float
-    content: dict[str, Any] = {}
+    content: dict[str, Any] = Field(default_factory=dict)
 
 
 class BenchUsed(Schema):
     kind: Literal["hardware", "virtual", "file"]
     shape: str = ""
+    asked_shape: str | None = None
+    """None leaves it to each profile. `shape` names what was then used."""
     port: str = ""
     firmware: str = ""
     rate_hz: float | None = None
@@ -90,6 +92,7 @@ class BenchUsed(Schema):
     virtual: dict[str, Any] | None = None
     """Monitor, pump, faults and seed of the virtual bench."""
     readings_file: str = ""
+    """A virtual run has one too, when its readings come from a virtual run's report."""
 
 
 class ReferenceReading(Schema):

@@ -45,6 +45,12 @@ class Drift:
             return None
         return linear_regression(days, [visit.value for visit in self.visits]).slope * DAYS_A_YEAR
 
+    @property
+    def why_no_rate(self) -> str:
+        if self.per_year is not None:
+            return ""
+        return tr("A rate needs visits at least {days} days apart.", days=MIN_DAYS_FOR_A_RATE)
+
 
 @dataclass(frozen=True)
 class History:

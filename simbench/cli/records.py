@@ -1,0 +1,258 @@
+"""`simbench records`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from simbench.cli.options import FILE, json_option, overwrite_option
+from simbench.cli.output import note, show, show_json, show_table, warn
+from simbench.language import joined, tr
+
+if TYPE_CHECKING:
+    from simbench.records.history import Drift
+    from simbench.records.searching import Summary
+
+_MOST_ROWS = 1_000_000
+_limit_option = click.option(
+    "--limit", type=click.IntRange(1, _MOST_ROWS), default=50, show_default=True, help="Most rows."
+)
+
+
+@click.group("records")
+def command() -> None:
+    """Find, show, export and back up stored runs."""
+
+
+@command.command("list")
+@click.argument("words", nargs=-1)
+@click.option("--verdict", type=click.Choice(["pass", "fail", "incomplete", "error"]))
+@click.option("--unfinished", is_flag=True, help="Only runs that can be resumed.")
+@click.option("--before", type=click.IntRange(1, 2**62), metavar="ID", help="Only older runs.")
+@_limit_option
+@json_option
+def list_runs(
+    words: tuple[str, ...],
+    verdict: str | None,
+    unfinished: bool,
+    before: int | None,
+    limit: int,
+    as_json: bool,
+) -> None:
+    """List runs, newest first.
+
+    WORDS are looked for in the device, customer, location, technician, protocol, date and number.
+    """
+    from simbench.records.store import Store
+
+    with Store() as store:
+        found = store.search(
+            " ".join(words),
+            verdict=verdict,
+            unfinished=unfinished,
+            limit=limit + 1,
+            before_id=before,
+        )
+    runs, more = found[:limit], len(found) > limit
+    if as_json:
+        show_json({"records": [_summary_json(run) for run in runs], "more": more})
+    else:
+        _show_runs(runs)
+    if more:
+        note(tr("There are older runs: add --before {id}, or raise --limit.", id=runs[-1].id))
+
+
+command.add_command(list_runs, "search")
+
+
+@command.command("show")
+@click.argument("run", metavar="ID")
+@json_option
+def show_run(run: str, as_json: bool) -> None:
+    """Show one run: its entries, checks and verdict."""
+    from simbench.cli.run_output import record_json, show_record
+    from simbench.procedures.progress_text import entry_value
+    from simbench.records.entries import STATUS_WORDS, Reading
+    from simbench.records.store import Store
+    from simbench.reports.wording import series_name
+
+    with Store() as store:
+        record = store.load(run)
+    for warning in record.all_warnings:
+        warn(warning)
+    if as_json:
+        return show_json(record_json(record))
+    rows = (
+        [
+            entry.number,
+            series_name(entry.profile, entry.series) if isinstance(entry, Reading) else entry.label,
+            entry_value(entry),
+            joined([STATUS_WORDS[entry.status], entry.reason, *entry.warnings], "  "),
+        ]
+        for entry in record.entries
+    )
+    show_table(["#", "", tr("Result"), tr("Status")], rows)
+    show()
+    return show_record(record)
+
+
+@command.command("devices")
+@click.argument("words", nargs=-1)
+@_limit_option
+@json_option
+def list_devices(words: tuple[str, ...], limit: int, as_json: bool) -> None:
+    """List the devices, each with its latest run."""
+    from simbench.records.store import Store
+
+    with Store() as store:
+        runs = store.devices(" ".join(words), limit)
+    if as_json:
+        show_json(
+            {"devices": [{**run.device.model_dump(), "latest": _summary_json(run)} for run in runs]}
+        )
+    else:
+        _show_runs(runs)
+
+
+@command.command("history")
+@click.argument("device", nargs=-1, required=True)
+@json_option
+def show_history(device: tuple[str, ...], as_json: bool) -> None:
+    """Show one device's visits, and how its results have drifted.
+
+    DEVICE is its serial number, its name, or words that only it has.
+    """
+    from simbench.records.history import find_device, history
+    from simbench.records.store import Store
+
+    with Store() as store:
+        found = history(store, find_device(store, " ".join(device)))
+    if as_json:
+        runs = [_summary_json(run) for run in found.runs]
+        drifts = [_drift_json(drift) for drift in found.drifts]
+        return show_json({"device": found.device.model_dump(), "records": runs, "drift": drifts})
+    _show_runs(found.runs)
+    if found.drifts:
+        show()
+        headers = [tr("Check"), tr("Latest visits"), tr("Change"), tr("Per year"), tr("Limit")]
+        show_table(headers, map(_drift_row, found.drifts))
+    return None
+
+
+@command.command("export")
+@click.option("--out", type=FILE, required=True, help="The CSV file to write.")
+@click.option(
+    "--rows",
+    type=click.Choice(["runs", "checks", "readings"]),
+    default="checks",
+    show_default=True,
+    help="What each row stands for.",
+)
+@click.option("--decimal-comma", is_flag=True, help="Semicolons and decimal commas.")
+@overwrite_option
+@json_option
+@click.pass_context
+def export(
+    ctx: click.Context, out: Path, rows: Any, decimal_comma: bool, overwrite: bool, as_json: bool
+) -> None:
+    """Write all runs to one CSV table."""
+    from simbench.records.export import export_runs
+    from simbench.records.store import Store
+
+    language = ctx.meta.get("language") or "en"
+    with Store() as store:
+        count = export_runs(
+            store, out, rows, decimal_comma=decimal_comma, language=language, overwrite=overwrite
+        )
+    _show_written(count, out, as_json)
+
+
+@command.command("backup")
+@click.argument("file", type=FILE)
+@overwrite_option
+@json_option
+def backup(file: Path, overwrite: bool, as_json: bool) -> None:
+    """Copy every record to one file. It is safe during a run."""
+    from simbench.records.backups import back_up
+    from simbench.records.store import Store
+
+    with Store() as store:
+        count = back_up(store, file, overwrite=overwrite)
+    _show_written(count, file, as_json)
+
+
+@command.command("restore")
+@click.argument("file", type=FILE)
+@json_option
+def restore_backup(file: Path, as_json: bool) -> None:
+    """Add a backup's runs to the records. Nothing already here is replaced."""
+    from simbench.records.backups import restore
+    from simbench.records.store import Store
+
+    with Store() as store:
+        restored = restore(store, file)
+    if as_json:
+        show_json(vars(restored))
+    else:
+        show(tr("Runs restored: {added}. Already here: {already_here}.", **vars(restored)))
+
+
+def _show_written(count: int, path: Path, as_json: bool) -> None:
+    if as_json:
+        show_json({"runs": count, "out": path})
+    else:
+        show(tr("Runs written to {path}: {count}.", count=count, path=path))
+
+
+def _summary_json(run: "Summary") -> dict[str, Any]:
+    special = {"started_at": run.started_at.isoformat(), "device": run.device.model_dump()}
+    return {**vars(run), **special, "virtual": run.bench == "virtual"}
+
+
+def _show_runs(runs: Sequence["Summary"]) -> None:
+    from simbench.reports.wording import verdict_word
+
+    if not runs:
+        return show(tr("No runs were found."))
+    rows = (
+        [
+            run.id,
+            f"{run.started_at:%Y-%m-%d %H:%M}",
+            run.device.label or None,
+            run.protocol,
+            joined(
+                [verdict_word(run.verdict)]
+                + [tr("unfinished")] * (not run.finished)
+                + [tr("virtual")] * (run.bench == "virtual"),
+                ", ",
+            ),
+        ]
+        for run in runs
+    )
+    return show_table(["ID", tr("Started"), tr("Device"), tr("Protocol"), tr("Verdict")], rows)
+
+
+def _drift_json(drift: "Drift") -> dict[str, Any]:
+    return {
+        **drift.check.model_dump(include={"name", "profile", "quantity", "setting", "unit"}),
+        "virtual": drift.virtual,
+        "visits": [
+            {"id": visit.run_id, "at": visit.at.isoformat(), "value": visit.value}
+            for visit in drift.visits
+        ],
+        "change": drift.change,
+        "per_year": drift.per_year,
+        "reason": drift.why_no_rate or None,
+    }
+
+
+def _drift_row(drift: "Drift") -> list[object]:
+    check = drift.check
+    name = [check.profile, check.label, check.unit, tr("virtual") if drift.virtual else ""]
+    return [
+        joined([part for part in name if part], ", "),
+        " → ".join(f"{visit.value:.1f}" for visit in drift.visits[-5:]),
+        *(None if value is None else f"{value:+.1f}" for value in (drift.change, drift.per_year)),
+        check.limit_text,
+    ]

@@ -1,0 +1,232 @@
+"""`simbench run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from simbench.cli.options import FILE, bench_options, encoding_option, json_option, overwrite_option
+from simbench.cli.output import error_json, note, show, show_json, show_table, warn
+from simbench.errors import InputError, SimbenchError
+from simbench.language import LANGUAGES, tr
+
+if TYPE_CHECKING:
+    from simbench.procedures.connecting import BenchChoice
+    from simbench.procedures.headers import Details
+    from simbench.procedures.plan import Plan
+    from simbench.procedures.runner import Ending
+    from simbench.records.store import Store
+
+_DESCRIBE_A_NEW_RUN = (
+    *("readings", "profile", "reference", "answer", "shape", "device", "make"),
+    *("model", "serial", "customer", "customer_address", "location", "technician"),
+)
+
+
+@click.command("run")
+@click.argument("protocol", required=False)
+@click.option("--list", "list_only", is_flag=True, help="List the protocols, and run nothing.")
+@click.option("--check", "check_only", is_flag=True, help="Check and describe it, and run nothing.")
+@click.option("--resume", metavar="ID", help="Go on with an unfinished run: its id, or last.")
+@click.option("--readings", type=FILE, help="Judge readings already taken, with no board.")
+@click.option("--profile", help="The profile of readings whose file names none.")
+@click.option(
+    "--reference", type=FILE, help="The same monitor's readings on a reference simulator."
+)
+@click.option(
+    "--answer", metavar="KEY=VALUE", multiple=True, help="Answer an item now, as temperature=25."
+)
+@click.option("--shape", type=click.Choice(["five-phase", "neutral"]), help="The pulse envelope.")
+@click.option("--device", help="The monitor, in your own words.")
+@click.option("--make", help="The monitor's make.")
+@click.option("--model", help="The monitor's model. Overrides go by it.")
+@click.option("--serial", help="The monitor's serial number. Its history goes by it.")
+@click.option("--customer", help="Whose monitor it is.")
+@click.option("--customer-address", help="The customer's address.")
+@click.option("--location", help="Where the test takes place.")
+@click.option("--technician", help="Who tests. Default: the one in the settings.")
+@click.option("--out", type=FILE, help="Also write the report: .csv or .pdf.")
+@click.option(
+    "--lang", type=click.Choice(LANGUAGES), help="Language of the prompts and the report."
+)
+@click.option("--decimal-comma", is_flag=True, help="CSV with semicolons and decimal commas.")
+@overwrite_option
+@encoding_option
+@bench_options
+@json_option
+@click.pass_context
+def command(ctx: click.Context, /, choice: "BenchChoice", **options: Any) -> None:
+    """Run a protocol on a monitor, and store it.
+
+    PROTOCOL is a name from --list, or a file. The exit status is 0 for a pass, 1 for a failed or
+    incomplete run, 2 for bad input, and 3 for a fault or an interruption.
+    """
+    from simbench.records.store import Store
+    from simbench.reports.export import check_report_target
+
+    ctx.meta["language"] = options["lang"] or ctx.meta.get("language")
+    if options["list_only"]:
+        return _list_protocols(options["as_json"])
+    _check_usage(options, choice)
+    if options["out"]:
+        check_report_target(options["out"], overwrite=options["overwrite"])
+    if options["resume"]:
+        with Store() as store:
+            ending = _resume(store, options["resume"], choice, options["protocol"])
+    else:
+        plan, details = _prepare(options)
+        if options["check_only"]:
+            return _describe(plan, options["as_json"])
+        ending = _start(plan, details, choice, options)
+    return _report(ctx, ending, options)
+
+
+def _check_usage(options: dict[str, Any], choice: "BenchChoice") -> None:
+    def refuse(given: str, other: str) -> InputError:
+        return InputError(
+            tr("{given} cannot be used with {other}.", given=given, other=other),
+            tr("Leave one of them out."),
+        )
+
+    if options["resume"]:
+        if given := next((name for name in _DESCRIBE_A_NEW_RUN if options[name]), None):
+            raise refuse(f"--{given.replace('_', '-')}", "--resume")
+        if options["check_only"]:
+            raise refuse("--check", "--resume")
+    elif not options["protocol"]:
+        raise InputError(tr("Name a protocol."), tr("See them with: simbench run --list"))
+    if options["readings"] and (choice != type(choice)(seed=choice.seed) or options["shape"]):
+        raise refuse("--readings", "--port, --monitor, --pump, --fault, --shape")
+    if options["profile"] and not options["readings"]:
+        raise InputError(
+            tr("--profile names the profile of a file of readings."),
+            tr("Add --readings. On a bench, the protocol chooses the profiles."),
+        )
+    inputs = [path for name in ("readings", "reference") if (path := options[name])]
+    if options["out"] and options["out"].resolve() in [path.resolve() for path in inputs]:
+        raise InputError(tr("The report would replace the readings."), tr("Name another file."))
+
+
+def _prepare(options: dict[str, Any]) -> tuple["Plan", "Details"]:
+    from simbench.procedures.given import read_reference
+    from simbench.procedures.headers import Details
+    from simbench.procedures.plan import load_plan
+    from simbench.records.header import Device, Party
+
+    def text(name: str) -> str:
+        return (options[name] or "").encode(errors="replace").decode().strip()
+
+    device = Device(name=text("device"), **{key: text(key) for key in ("make", "model", "serial")})
+    plan = load_plan(options["protocol"], device)
+    path = options["reference"]
+    references, warnings = read_reference(plan, path, options["encoding"]) if path else ((), ())
+    customer = Party(name=text("customer"), address=text("customer_address"))
+    return plan, Details(
+        device, customer, text("location"), text("technician"), references, warnings
+    )
+
+
+def _start(
+    plan: "Plan", details: "Details", choice: "BenchChoice", options: dict[str, Any]
+) -> "Ending":
+    from simbench.cli.terminal_operator import operator_for
+    from simbench.files.readings import read_readings
+    from simbench.procedures.connecting import connect
+    from simbench.procedures.given import judge_file, parse_answers
+    from simbench.procedures.runner import Ending
+    from simbench.procedures.running import start_run
+    from simbench.records.store import Store
+
+    answers = parse_answers(plan, options["answer"])
+    if options["readings"]:
+        readings = read_readings(options["readings"], options["profile"], options["encoding"])
+        with Store() as store:
+            record = judge_file(store, plan, readings, details, answers=answers)
+        for entry in record.entries:
+            for warning in entry.warnings:
+                warn(tr("Entry {number}: {text}", number=entry.number, text=warning))
+        for warning in record.warnings:
+            warn(warning)
+        return Ending(record)
+    with Store() as store, connect(choice) as connection:
+        operator = operator_for(connection)
+        shape = options["shape"]
+        return start_run(store, plan, connection, operator, details, shape=shape, answers=answers)
+
+
+def _resume(store: "Store", run: str, choice: "BenchChoice", protocol: str | None) -> "Ending":
+    from simbench.cli.terminal_operator import operator_for
+    from simbench.procedures.connecting import connect
+    from simbench.procedures.running import choice_to_resume, resume_run, run_to_resume
+
+    record = run_to_resume(store, run, Path(protocol).stem if protocol else None)
+    with connect(choice_to_resume(record, choice)) as connection:
+        return resume_run(store, record.id, connection, operator_for(connection))
+
+
+def _report(ctx: click.Context, ending: "Ending", options: dict[str, Any]) -> None:
+    """The run is stored by now, so a report that cannot be written loses nothing."""
+    from simbench.cli.run_output import record_json, show_record
+    from simbench.files.settings import load_settings
+    from simbench.reports.export import write_report
+
+    record, error, out = ending.record, ending.error, options["out"]
+    for remark in record.remarks:
+        warn(remark)
+    if error:
+        port = f" --port {record.bench.port}" if record.bench.kind == "hardware" else ""
+        note(
+            tr(
+                "Nothing taken is lost. Go on with: simbench run --resume {id}",
+                id=f"{record.id}{port}",
+            )
+        )
+    elif out:
+        language = ctx.meta["language"] or load_settings().language
+        how = {name: options[name] for name in ("decimal_comma", "overwrite")}
+        try:
+            for warning in write_report(record, out, language, **how):
+                warn(warning)
+        except SimbenchError as unwritten:
+            error = unwritten
+            note(tr("The run is stored. Write its report with: simbench report {id}", id=record.id))
+    written = out if out and not error else None
+    if options["as_json"]:
+        show_json({**record_json(record), "out": written, "error": error and error_json(error)})
+    else:
+        show_record(record)
+        if written:
+            show(tr("Wrote the report of run {id} to {path}.", id=record.id, path=written))
+    if error:
+        raise error
+    ctx.exit(0 if record.verdict == "pass" else 1)
+
+
+def _list_protocols(as_json: bool) -> None:
+    from simbench.procedures.plan import load_plan, protocol_names
+
+    rows = []
+    for name in protocol_names():
+        try:
+            plan = load_plan(name)
+            rows.append({"name": name, "title": plan.title, "minutes": plan.minutes})
+        except InputError as error:
+            warn(error.message)
+            rows.append({"name": name, "title": None, "minutes": None, "reason": error.cause})
+    if as_json:
+        return show_json({"protocols": rows})
+    table = ([row["name"], row["title"], row["minutes"]] for row in rows)
+    return show_table([tr("Protocol"), tr("Title"), tr("Minutes")], table)
+
+
+def _describe(plan: "Plan", as_json: bool) -> None:
+    used = plan.protocol_used()
+    for warning in plan.warnings:
+        warn(warning)
+    if as_json:
+        return show_json({**used.model_dump(), "minutes": plan.minutes})
+    show(plan.title)
+    show_table([tr("Step"), tr("Method")], ([step.id, step.method] for step in used.steps))
+    for line in used.overrides:
+        show(line)
+    return show(tr("The protocol is sound. It takes about {count} min.", count=plan.minutes))

@@ -1,0 +1,99 @@
+"""A stored run, as the commands print it."""
+
+from typing import Any
+
+from simbench.cli.output import say, show, show_table
+from simbench.language import joined, tr
+from simbench.records.record import Check, Record, Statistic
+from simbench.reports.particulars import conclusion, virtual_mark
+from simbench.reports.wording import Wording, check_name, quantity_name, series_name, verdict_word
+
+_PLAIN = Wording("en", decimal_comma=False)
+
+
+def record_json(record: Record) -> dict[str, Any]:
+    return {
+        "id": record.id,
+        "number": record.number,
+        "verdict": record.verdict,
+        "finished": record.finished,
+        "virtual": record.is_virtual,
+        "bench": record.bench.kind,
+        "shape": record.bench.shape or None,
+        "protocol": record.protocol.name,
+        "device": record.device.model_dump(),
+        "started_at": record.started_at.isoformat(),
+        "checks": [_check_json(check) for check in record.checks],
+        "statistics": [_with_u95(statistic) for statistic in record.statistics],
+        "readings": [entry.model_dump(exclude={"trace"}) for entry in record.readings],
+        "measurements": [entry.model_dump(exclude={"trace"}) for entry in record.measurements],
+        "overrides": record.protocol.overrides,
+        "warnings": record.all_warnings,
+    }
+
+
+def _with_u95(result: Check | Statistic) -> dict[str, Any]:
+    u95 = result.uncertainty.u95 if result.uncertainty else None
+    return {**result.model_dump(exclude={"uncertainty"}), "u95": u95}
+
+
+def _check_json(check: Check) -> dict[str, Any]:
+    return {**_with_u95(check), "limit": check.limit}
+
+
+def show_record(record: Record) -> None:
+    about = [tr("Run {id}", id=record.id), record.protocol.title, record.device.label]
+    show(joined(list(filter(None, about)), " · "))
+    if record.is_virtual:
+        show(virtual_mark())
+    for line in record.protocol.overrides:
+        show(line)
+    if any(statistic.count for statistic in record.statistics):
+        show()
+        _show_statistics(record.statistics)
+    if record.checks:
+        show()
+        _show_checks(record.checks)
+    show()
+    verdict = say(verdict_word(record.verdict)).upper()
+    show(tr("Verdict: {verdict}. {why}", verdict=verdict, why=conclusion(record).explanation))
+
+
+def _show_statistics(statistics: tuple[Statistic, ...]) -> None:
+    compared = any(statistic.reference_count for statistic in statistics)
+    headers: list[str] = [tr("Profile"), "", "n", tr("Setting"), tr("Mean"), tr("SD"), tr("Error")]
+    headers += [tr("Reference"), tr("From reference")] * compared
+    rows = (
+        [
+            series_name(one.profile, one.series),
+            quantity_name(one.quantity),
+            one.count,
+            _PLAIN.number(round(one.setting, 1)),
+            _PLAIN.number(one.mean, 1),
+            _PLAIN.number(one.sd, 1),
+            _PLAIN.number(one.error, 1, signed=True),
+            _PLAIN.number(one.reference_mean, 1),
+            _PLAIN.number(one.reference_error, 1, signed=True),
+        ][: len(headers)]
+        for one in statistics
+        if one.count
+    )
+    show_table(headers, rows)
+
+
+def _show_checks(checks: tuple[Check, ...]) -> None:
+    rows = (
+        [
+            check_name(one),
+            f"{_PLAIN.result(one)} {one.unit}" if one.value is not None else None,
+            _PLAIN.uncertainty(one.uncertainty.u95 if one.uncertainty else None),
+            _PLAIN.limit(one) + ("" if one.verified else " *"),
+            joined([verdict_word(one.verdict), one.note], ". ")
+            if one.note
+            else verdict_word(one.verdict),
+        ]
+        for one in checks
+    )
+    show_table([tr("Check"), tr("Result"), "U95", tr("Limit"), tr("Verdict")], rows)
+    if not all(check.verified for check in checks):
+        show(tr("* Unverified: not checked against the text of its source."))

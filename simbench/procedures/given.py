@@ -1,0 +1,161 @@
+"""Readings and answers that were taken earlier, judged with no board."""
+
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from simbench.errors import InputError
+from simbench.files.profiles import load_profile
+from simbench.files.readings import ReadingRow, Readings, read_readings
+from simbench.language import tr
+from simbench.procedures.headers import Details, new_header
+from simbench.procedures.operator import Shown
+from simbench.procedures.plan import Plan
+from simbench.procedures.plausibility import impossibility
+from simbench.procedures.run import GivenAnswers, Run
+from simbench.procedures.steps.accuracy import Accuracy
+from simbench.procedures.steps.base import Task
+from simbench.procedures.steps.entered import AnsweredStep
+from simbench.procedures.typed_operator import parse_answer
+from simbench.records.header import BenchUsed, ReferenceReading
+from simbench.records.record import Record
+from simbench.records.store import Store
+
+
+def judge_file(
+    store: Store,
+    plan: Plan,
+    readings: Readings,
+    details: Details | None = None,
+    *,
+    answers: GivenAnswers = (),
+) -> Record:
+    """Store and judge every row, or refuse the file and store nothing."""
+    placed = _placed(plan, readings)
+    name = Path(readings.source).name
+    bench = BenchUsed(kind="virtual" if readings.virtual else "file", readings_file=name)
+    header = new_header(plan, details or Details(), bench, list(readings.warnings))
+    settings = {profile.label: profile for profile in header.profiles}
+    with store.database.transaction(write=True):
+        run = Run(store, store.load(store.begin(header)), plan)
+        run.add_given(answers)
+        for step, task, row in placed:
+            run.add(step.reading(task, _shown(row), settings[task.profile or ""], source="file"))
+        return run.conclude("finished")
+
+
+def read_reference(
+    plan: Plan, path: Path, encoding: str | None = None
+) -> tuple[tuple[ReferenceReading, ...], tuple[str, ...]]:
+    """The same monitor's readings on a reference simulator, and warnings about the file."""
+    readings = read_readings(path, encoding=encoding)
+    labels = _labels(plan, readings)
+    taken = (
+        ReferenceReading(profile=labels[row.profile], **vars(_shown(row))) for row in readings.rows
+    )
+    return tuple(taken), tuple(readings.warnings)
+
+
+def parse_answers(plan: Plan, texts: Iterable[str]) -> GivenAnswers:
+    """From texts such as `temperature=25` and `cuff=yes`, or in full as `step.key=value`."""
+    items = [
+        (step, task)
+        for step in plan.steps.values()
+        if isinstance(step, AnsweredStep)
+        for task in step.tasks()
+    ]
+    answers = {}
+    for text in texts:
+        key, _, typed = (part.strip() for part in text.partition("="))
+        found = [one for one in items if key in (one[1].slot, f"{one[1].step}.{one[1].slot}")]
+        if len(found) != 1 or found[0][1] in answers:
+            keys = ", ".join(f"{task.step}.{task.slot}" for _, task in items) or "–"
+            raise InputError(
+                tr("The answer '{text}' does not name one unanswered item.", text=text),
+                tr("This protocol's items are: {keys}.", keys=keys),
+            )
+        step, task = found[0]
+        try:
+            answers[task] = step.entry(task, parse_answer(typed, step.question(task)), "typed")
+        except InputError as error:
+            cause = tr("'{text}' is not understood.", text=text)
+            raise InputError(cause, error.remedy) from error
+    return tuple(answers.values())
+
+
+def _shown(row: ReadingRow) -> Shown:
+    return Shown(row.systolic, row.diastolic, row.pulse, row.map)
+
+
+def _refusal(readings: Readings, row: ReadingRow, cause: str, remedy: str) -> InputError:
+    where = tr("{file}, row {row}: {cause}", file=readings.source, row=row.row, cause=cause)
+    return InputError(where, remedy)
+
+
+def _labels(plan: Plan, readings: Readings) -> dict[str, str]:
+    """The protocol's name for each profile in the file. Every row is checked on the way."""
+    labels: dict[str, str] = {}
+    used = [
+        name for step in plan.steps.values() if isinstance(step, Accuracy) for name in step.profiles
+    ]
+    for row in readings.rows:
+        if problem := impossibility(_shown(row)):
+            raise _refusal(readings, row, problem, tr("Correct the row, or remove it."))
+        if row.profile not in labels:
+            label = row.profile if row.profile in used else _same_setting(plan, used, row.profile)
+            if label is None:
+                raise _refusal(
+                    readings,
+                    row,
+                    tr("the protocol has no readings at '{profile}'.", profile=row.profile),
+                    tr("Its profiles are: {names}.", names=", ".join(dict.fromkeys(used)) or "–"),
+                )
+            labels[row.profile] = label
+    return labels
+
+
+def _same_setting(plan: Plan, labels: list[str], text: str) -> str | None:
+    """`120/80` is `120/80@80`; and `70/40` is `70/40@140` where the protocol has no other."""
+    try:
+        profile = load_profile(text)
+    except InputError:
+        return None
+    pressures = profile.setting.partition("@")[0]
+    alike = {one for one in labels if plan.profiles[one].setting.startswith(f"{pressures}@")}
+    same = {one for one in alike if plan.profiles[one].pulse_bpm == profile.pulse_bpm}
+    names_no_rate = "/" in text and "@" not in text
+    found = same or (alike if names_no_rate else set())
+    return found.pop() if len(found) == 1 else None
+
+
+def _placed(plan: Plan, readings: Readings) -> list[tuple[Accuracy, Task, ReadingRow]]:
+    """Rows fill their series in order. Any beyond the number asked for count in the last."""
+    labels = _labels(plan, readings)
+    steps = [step for step in plan.steps.values() if isinstance(step, Accuracy)]
+    taken: Counter[tuple[str, str, int]] = Counter()
+    placed = []
+    for row in readings.rows:
+        label = labels[row.profile]
+        places = [
+            (step, series)
+            for step in steps
+            for series in range(1, step.series + 1)
+            if label in step.profiles and row.series in (None, series)
+        ]
+        if not places:
+            raise _refusal(
+                readings,
+                row,
+                tr(
+                    "the protocol has no series {series} at {profile}.",
+                    series=row.series,
+                    profile=label,
+                ),
+                tr("Correct the row, or remove it."),
+            )
+        step, series = next(
+            (one for one in places if taken[one[0].id, label, one[1]] < one[0].repeats), places[-1]
+        )
+        taken[step.id, label, series] += 1
+        placed.append((step, step.task(label, series, taken[step.id, label, series]), row))
+    return placed

@@ -1,0 +1,62 @@
+"""Readings that no monitor could show, and readings that are more likely mistyped than true."""
+
+from simbench.language import tr
+from simbench.procedures.operator import Shown
+from simbench.records.header import ProfileUsed
+
+# Wider than any monitor's display. These are not limits: nothing is judged by them.
+PRESSURE_RANGE_MMHG = (5, 350)
+PULSE_RANGE_BPM = (15, 350)
+UNLIKELY_MMHG = 15
+UNLIKELY_BPM = 10
+
+
+def impossibility(shown: Shown) -> str:
+    """Why this cannot be a reading, or nothing."""
+    for value, (lowest, highest), unit in (
+        (shown.systolic, PRESSURE_RANGE_MMHG, "mmHg"),
+        (shown.diastolic, PRESSURE_RANGE_MMHG, "mmHg"),
+        (shown.pulse, PULSE_RANGE_BPM, "bpm"),
+    ):
+        if value is not None and not lowest <= value <= highest:
+            return tr(
+                "{value:g} {unit} is impossible: a monitor shows {lowest} to {highest}.",
+                value=value,
+                unit=unit,
+                lowest=lowest,
+                highest=highest,
+            )
+    if shown.systolic <= shown.diastolic:
+        return tr(
+            "{systolic:g}/{diastolic:g} is impossible: systolic must be above diastolic.",
+            systolic=shown.systolic,
+            diastolic=shown.diastolic,
+        )
+    if shown.map is not None and not shown.diastolic <= shown.map <= shown.systolic:
+        return tr(
+            "A MAP of {map:g} is impossible: it must lie between diastolic and systolic.",
+            map=shown.map,
+        )
+    return ""
+
+
+def doubt(shown: Shown, profile: ProfileUsed) -> str:
+    """Why this reading should be looked at again, or nothing."""
+    for value, setting, margin, unit in (
+        (shown.systolic, profile.systolic, UNLIKELY_MMHG, "mmHg"),
+        (shown.diastolic, profile.diastolic, UNLIKELY_MMHG, "mmHg"),
+        (shown.map, profile.map, UNLIKELY_MMHG, "mmHg"),
+        (shown.pulse, profile.pulse, UNLIKELY_BPM, "bpm"),
+    ):
+        if value is not None and abs(value - setting) > margin:
+            return far_from(value, setting, unit)
+    return ""
+
+
+def far_from(value: float, expected: float, unit: str) -> str:
+    return tr(
+        "{value:g} {unit} is far from the expected {expected:.0f}.",
+        value=value,
+        unit=unit,
+        expected=expected,
+    )

@@ -1,0 +1,88 @@
+"""How fast the monitor empties the cuff when it is stopped."""
+
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import Field, model_validator
+
+from simbench.language import tr
+from simbench.procedures.limits import Number
+from simbench.procedures.operator import Instruction
+from simbench.procedures.steps.base import NotMeasurable, Task
+from simbench.procedures.steps.timed import TimedStep
+from simbench.records.entries import Measurement
+
+if TYPE_CHECKING:
+    from simbench.procedures.session import Session
+
+_ABOVE_MMHG = 15.0
+_ATTEMPTS = 3
+_ONSET_MMHG = 3.0
+# A fall this much faster than the leak before it is the monitor's valve.
+_OPENED_MMHG_S = 2.0
+_LEAST_SHARE = 0.85
+
+
+class Exhaust(TimedStep):
+    kind: Literal["exhaust"]
+    from_mmhg: Number = Field(ge=50)
+    to_mmhg: Number = Field(ge=3)
+
+    @model_validator(mode="after")
+    def _falls(self) -> Self:
+        self.refuse_above_limit(self.from_mmhg)
+        if self.to_mmhg > self.from_mmhg / 2:
+            raise ValueError(tr("to_mmhg must be at most half of from_mmhg"))
+        return self
+
+    def default_title(self) -> str:
+        return tr("Rapid exhaust")
+
+    def method(self) -> str:
+        return tr(
+            "The monitor is stopped, and the fall from {start:g} to {end:g} mmHg is timed.",
+            start=self.from_mmhg,
+            end=self.to_mmhg,
+        )
+
+    def tasks(self) -> list[Task]:
+        return [Task(self.id, "time", tr("Exhaust time"), 45)]
+
+    def take(self, task: Task, session: "Session") -> Measurement:
+        cuff = session.cuff
+        start_mmhg = self._wait_for_valve(session)
+        session.under_way = True
+        session.monitor_let_go()
+        give_up_s = session.bench.time_s + self.longest_s(times_limit=3)
+        while cuff.tick() >= self.to_mmhg and session.bench.time_s < give_up_s:
+            pass
+        emptied = cuff.levels_mmhg[-1] < self.to_mmhg
+        end_s = cuff.last_time_at(self.to_mmhg) if emptied else cuff.times_s[-1]
+        fell = cuff.levels_mmhg[-1] < start_mmhg
+        seconds = end_s - cuff.last_time_at(start_mmhg) if fell else 0.0
+        warnings = []
+        if emptied and start_mmhg < self.from_mmhg:
+            # In proportion, which errs on the slow side: air leaves fastest at the top.
+            seconds *= (self.from_mmhg - self.to_mmhg) / (start_mmhg - self.to_mmhg)
+            warnings.append(
+                tr(
+                    "Timed from {start:.0f} mmHg, and scaled up to {asked:g}.",
+                    start=start_mmhg,
+                    asked=self.from_mmhg,
+                )
+            )
+        return self.timed(task, session, seconds, at_least=not emptied, warnings=tuple(warnings))
+
+    def _wait_for_valve(self, session: "Session") -> float:
+        """Returns the level to time from. What leaks away while a hand is slow is pumped back."""
+        cuff = session.cuff
+        for _ in range(_ATTEMPTS):
+            session.hold(self.from_mmhg + _ABOVE_MMHG, self.neonatal, self.limit_mmhg)
+            cuff.wait(1.5)
+            opened_mmhg_s = cuff.rate_mmhg_s(1.0) - _OPENED_MMHG_S
+            text = tr("Now press the monitor's stop key, or switch it off.")
+            session.operator.tell(Instruction("stop-monitor", text))
+            while (held_mmhg := cuff.highest_mmhg(2.0)) > _LEAST_SHARE * self.from_mmhg:
+                fallen_mmhg = held_mmhg - cuff.tick()
+                if fallen_mmhg > _ONSET_MMHG and cuff.rate_mmhg_s(1.0) < opened_mmhg_s:
+                    return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
+        raise NotMeasurable(tr("The pressure leaked away before the monitor was stopped."))

@@ -1,0 +1,56 @@
+"""How long the monitor keeps the cuff inflated. With no pulses it searches for the longest."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field
+
+from simbench.language import tr
+from simbench.procedures.limits import Number
+from simbench.procedures.steps.base import Task
+from simbench.procedures.steps.timed import TimedStep
+from simbench.records.entries import Measurement
+
+if TYPE_CHECKING:
+    from simbench.procedures.session import Session
+
+_REAL_INFLATION_MMHG = 40.0
+# A monitor that tries again at once has not yet let the limb go.
+_RETRY_WAIT_S = 5.0
+
+
+class InflationTime(TimedStep):
+    kind: Literal["inflation-time"]
+    above_mmhg: Number = Field(ge=5, le=30)
+
+    def default_title(self) -> str:
+        return tr("Inflation time")
+
+    def method(self) -> str:
+        return tr(
+            "The monitor measures with no pulses, and its time above {mmhg:g} mmHg is taken.",
+            mmhg=self.above_mmhg,
+        )
+
+    def tasks(self) -> list[Task]:
+        return [Task(self.id, "time", tr("Time inflated"), 75)]
+
+    def take(self, task: Task, session: "Session") -> Measurement:
+        cuff, bench = session.cuff, session.bench
+        session.ready_to_measure(self.neonatal)
+        session.set_limit(self.limit_mmhg)
+        session.start_monitor()
+        while True:
+            while cuff.tick() <= self.above_mmhg:
+                cuff.keep_last(1.0)
+            session.under_way = True
+            session.say_wait(tr("Timing. No pulses are given, so the monitor will show an error."))
+            start_s = last_above_s = cuff.times_s[-1]
+            give_up_s = start_s + self.longest_s(times_limit=1.2)
+            while bench.time_s < last_above_s + _RETRY_WAIT_S and last_above_s < give_up_s:
+                if cuff.tick() > self.above_mmhg:
+                    last_above_s = cuff.times_s[-1]
+            still_up = last_above_s >= give_up_s
+            if still_up or max(cuff.levels_mmhg) > _REAL_INFLATION_MMHG:
+                return self.timed(task, session, last_above_s - start_s, at_least=still_up)
+            session.under_way = False
+            session.start_monitor()

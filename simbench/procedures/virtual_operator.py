@@ -1,0 +1,66 @@
+"""The hands and eyes of a technician at the virtual bench: all that touches the virtual monitor."""
+
+from simbench.procedures.operator import (
+    Action,
+    Answer,
+    Instruction,
+    MonitorError,
+    Operator,
+    Question,
+    Shown,
+)
+from simbench.virtual.rig import VirtualRig
+
+
+class VirtualOperator(Operator):
+    """It has no room and no case to look at, so it makes those answers up, and they say so."""
+
+    source = "virtual"
+
+    def __init__(self, rig: VirtualRig) -> None:
+        self._rig = rig
+        self._question: Question | None = None
+
+    def tell(self, instruction: Instruction) -> None:
+        self._question = None
+        self._act(instruction.action, instruction.neonatal)
+        if instruction.action in ("open-bleed", "close-bleed"):
+            self._rig.hand_bleed_mmhg_s = instruction.rate_mmhg_s
+
+    def ask(self, question: Question) -> None:
+        self._question = question
+        self._act(question.action, question.neonatal)
+
+    def _act(self, action: Action | None, neonatal: bool) -> None:
+        monitor = self._rig.monitor
+        if action in ("start-monitor", "manometer-on", "manometer-off"):
+            self._rig.hand_bleed_mmhg_s = 0.0
+        if action == "start-monitor":
+            monitor.start(neonatal=neonatal)
+        elif action == "manometer-on":
+            monitor.enter_manometer_mode(neonatal=neonatal)
+        elif action in ("stop-monitor", "manometer-off"):
+            monitor.release()
+
+    def poll(self) -> Answer | None:
+        question, monitor = self._question, self._rig.monitor
+        if question is None or (question.kind == "reading" and monitor.busy):
+            return None
+        self._question = None
+        if question.kind == "reading":
+            shown = monitor.reading
+            if shown is None:
+                return MonitorError("E")
+            return Shown(shown.systolic, shown.diastolic, shown.pulse, shown.map)
+        if question.kind == "manometer":
+            return float(monitor.shown_mmhg)
+        if question.kind == "value":
+            return _middle(question.lower, question.upper)
+        if question.kind == "confirm" and question.key == "relief":
+            return not monitor.busy
+        return True
+
+
+def _middle(lower: float | None, upper: float | None) -> float:
+    ends = [end for end in (lower, upper) if end is not None]
+    return sum(ends) / len(ends)
