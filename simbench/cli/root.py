@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import sys
 from typing import Any
 
@@ -9,8 +10,8 @@ import click
 
 from simbench import __version__
 from simbench.cli.output import report_error
-from simbench.errors import Interrupted, SimbenchError
-from simbench.language import LANGUAGES
+from simbench.errors import InputError, Interrupted, SimbenchError
+from simbench.language import LANGUAGES, tr
 
 # Each is the `command` of the module of that name.
 COMMANDS = (
@@ -22,6 +23,7 @@ COMMANDS = (
     "trace",
     "doctor",
     "firmware",
+    "record-ecg",
     "ecg",
     "hrv",
     "hrv-group",
@@ -61,10 +63,31 @@ class RootGroup(click.Group):
 def root(ctx: click.Context, port: str | None, lang: str | None) -> None:
     """Test blood pressure monitors with a low-cost simulator. With no command, open the TUI."""
     ctx.meta["language"] = lang
+    if ctx.invoked_subcommand is not None:
+        return
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(
+            tr("The TUI needs a terminal."), tr("For scripts, see the commands: simbench --help")
+        )
+    from simbench.tui.launch import run_tui
+
+    ctx.exit(run_tui(port, lang))
 
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack ± or ≤
-    root(prog_name="simbench")
+    try:
+        root(prog_name="simbench")
+    finally:
+        _flush_or_discard_output()
+
+
+def _flush_or_discard_output() -> None:
+    """Python would replace the exit status with 120 if the terminal has been closed."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

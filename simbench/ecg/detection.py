@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simbench.ecg import published_detectors
-from simbench.ecg.filters import Samples, fill_gaps
-from simbench.ecg.quality import Span, unbroken, unusable_spans
+from simbench.ecg.filters import Samples
+from simbench.ecg.qrs.search import search
+from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
+from simbench.ecg.splicing import Spliced
 from simbench.errors import InputError
 from simbench.language import tr
 
@@ -17,6 +19,11 @@ _PUBLISHED = {
     "half-maximum": published_detectors.half_maximum,
 }
 DETECTORS = ("default", *_PUBLISHED)
+LOWEST_RATE_HZ = 50
+HIGHEST_RATE_HZ = 50_000
+SHORTEST_S = 0.5
+LONGEST_RR_S = 10.0
+"""Beyond this a silence is an arrest or a lost signal, and would swamp any statistic."""
 
 
 @dataclass(frozen=True)
@@ -41,17 +48,58 @@ class Detection:
 
 
 def detect(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Detection:
-    samples = np.asarray(signal, dtype=float)
+    """The beats of one raw ECG channel, in any unit and either polarity, with NaN for gaps."""
+    check_rate(rate_hz)
     if detector not in DETECTORS:
         raise InputError(
             tr("There is no detector called {name}.", name=detector),
             tr("Choose one of these detectors: {names}.", names=", ".join(DETECTORS)),
         )
-    find = _PUBLISHED.get(detector, published_detectors.pan_tompkins)
-    beats = find(fill_gaps(samples), rate_hz)
-    return Detection(beats / rate_hz, unusable_spans(samples, rate_hz))
+    samples = _one_channel(signal)
+    unusable = unusable_spans(samples, rate_hz)
+    spliced = Spliced(samples, rate_hz, unusable)
+    if spliced.usable_s < SHORTEST_S:
+        return Detection(np.empty(0), unusable)
+    if detector == "default":
+        beats_s, drowned_s = search(spliced.samples, rate_hz)
+        spans_s = spliced.original_s(drowned_s).tolist()
+        unusable += [Span(start, end, Flaw.NOISE) for start, end in spans_s]
+    else:
+        beats_s = _PUBLISHED[detector](np.asarray(spliced.samples, dtype=float), rate_hz) / rate_hz
+    beats_s = spliced.original_s(beats_s[spliced.is_usable(beats_s)])
+    silent = np.flatnonzero(unbroken(beats_s, unusable) & (np.diff(beats_s) > LONGEST_RR_S))
+    unusable += [Span(float(beats_s[at]), float(beats_s[at + 1]), Flaw.NO_BEATS) for at in silent]
+    return Detection(beats_s, sorted(unusable))
 
 
 def detect_beats(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Samples:
     """The times of the R peaks, in seconds from the first sample."""
     return detect(signal, rate_hz, detector).beats_s
+
+
+def check_rate(rate_hz: float) -> None:
+    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        raise InputError(
+            tr(
+                "Beats cannot be found at {rate:g} samples a second: "
+                "an ECG has {lowest} to {highest}.",
+                rate=rate_hz,
+                lowest=LOWEST_RATE_HZ,
+                highest=HIGHEST_RATE_HZ,
+            ),
+            tr("Check the sampling rate. A series of heart rates or RR intervals is not an ECG."),
+        )
+
+
+def _one_channel(signal: ArrayLike) -> NDArray[np.floating]:
+    try:
+        samples = np.asarray(signal)
+        if samples.dtype != np.float32:  # a day of those is not worth doubling
+            samples = np.asarray(signal, dtype=float)
+        if samples.ndim == 1 or (samples.ndim == 2 and 1 in samples.shape):
+            return samples.ravel()
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        tr("The signal is not one channel of numbers."), tr("Give one ECG lead at a time.")
+    )

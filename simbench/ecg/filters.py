@@ -15,18 +15,20 @@ MAINS_HZ = (50.0, 60.0)
 
 def fill_gaps(signal: ArrayLike) -> Samples:
     """The signal with a straight line across every stretch of missing samples."""
-    samples = np.asarray(signal, dtype=float)
+    samples = np.array(signal, dtype=float)
+    fill_gaps_in_place(samples)
+    return samples
+
+
+def fill_gaps_in_place(samples: NDArray[np.floating]) -> None:
     known = np.isfinite(samples)
-    if known.all():
-        return samples
     if not known.any():
-        return np.zeros_like(samples)
-    missing = np.flatnonzero(~known)
-    borders = np.union1d(missing - 1, missing + 1).clip(0, len(samples) - 1)
-    borders = borders[known[borders]]
-    filled = samples.copy()
-    filled[missing] = np.interp(missing, borders, samples[borders])
-    return filled
+        samples[:] = 0
+    elif not known.all():
+        missing = np.flatnonzero(~known)
+        changes = np.flatnonzero(known[1:] != known[:-1])
+        borders = changes + known[changes + 1]
+        samples[missing] = np.interp(missing, borders, samples[borders])
 
 
 def band_pass(
@@ -101,7 +103,7 @@ def _check_band(rate_hz: float, low_hz: float, high_hz: float) -> None:
     if not 0 <= low_hz < min(high_hz, rate_hz / 2):
         raise InputError(
             tr(
-                "A band of {low:g}–{high:g} Hz cannot be kept from a signal sampled at {rate:g} Hz.",
+                "A signal sampled at {rate:g} Hz has no band of {low:g}–{high:g} Hz.",
                 low=low_hz,
                 high=high_hz,
                 rate=rate_hz,

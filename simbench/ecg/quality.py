@@ -25,6 +25,7 @@ class Flaw(StrEnum):
     LEAD_OFF = "lead-off"
     CLIPPED = "clipped"
     NOISE = "noise"
+    NO_BEATS = "no-beats"
 
     @property
     def label(self) -> str:
@@ -34,6 +35,7 @@ class Flaw(StrEnum):
             Flaw.LEAD_OFF: tr("lead off"),
             Flaw.CLIPPED: tr("signal clipped"),
             Flaw.NOISE: tr("too noisy to read"),
+            Flaw.NO_BEATS: tr("no heartbeat seen"),
         }[self]
 
 
@@ -63,13 +65,15 @@ def unusable_spans(signal: ArrayLike, rate_hz: float) -> list[Span]:
 
     R waves whose tips alone are clipped are still usable, and are not listed.
     """
-    samples = np.asarray(signal, dtype=float)
+    samples = np.asarray(signal)
+    if samples.dtype.kind != "f":
+        samples = samples.astype(float)
     gaps = runs(~np.isfinite(samples), max(1, round(HIDES_A_BEAT_S * rate_hz)))
     spans = [Span(start / rate_hz, stop / rate_hz, Flaw.GAP) for start, stop in gaps.tolist()]
     return sorted(spans + _still_spans(samples, rate_hz))
 
 
-def _still_spans(samples: NDArray[np.float64], rate_hz: float) -> list[Span]:
+def _still_spans(samples: NDArray[np.floating], rate_hz: float) -> list[Span]:
     still = runs(samples[1:] == samples[:-1], max(2, round(STILL_S * rate_hz))) + np.array([0, 1])
     still = still[np.isfinite(samples[still[:, 0]])]
     length_s = (still[:, 1] - still[:, 0]) / rate_hz

@@ -1,0 +1,1 @@
+"""The default QRS detector. `search.py` joins the stages; docs/ecg-detectors.md explains them."""

@@ -1,0 +1,61 @@
+"""Placing each beat on its R peak, between samples."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from simbench.ecg.qrs.candidates import vertex
+
+SEARCH_S = 0.065
+SMOOTHING_S = 0.005
+"""The sigma of a Gaussian: enough to calm noise and hum, too little to move the peak."""
+BASELINE_S = 0.1
+OTHER_WAY = 2.5
+"""A beat is placed against its neighbours' direction only if it goes this much further that way.
+Otherwise equal R and S waves would take turns, and every turn would pass for variability."""
+NEIGHBOURS = 301
+BATCH = 512
+
+
+def place_on_r_peaks(
+    signal: NDArray[np.floating], rate_hz: float, near_s: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The times of the main deflections near `near_s`, whichever way the lead is connected."""
+    if not near_s.size:
+        return near_s
+    centres = np.rint(near_s * rate_hz).astype(np.intp)
+    found = [
+        _extremes(signal, rate_hz, centres[at : at + BATCH]) for at in range(0, len(centres), BATCH)
+    ]
+    (up, up_at), (down, down_at) = np.concatenate(found, axis=-1)
+    leaning = uniform_filter1d((up - down) / np.maximum(abs(up) + abs(down), 1e-300), NEIGHBOURS)
+    upright = np.where(leaning >= 0, down < OTHER_WAY * up, up > OTHER_WAY * down)
+    return (centres + np.where(upright, up_at, down_at)).clip(0, len(signal) - 1) / rate_hz
+
+
+def _extremes(
+    signal: NDArray[np.floating], rate_hz: float, centres: NDArray[np.intp]
+) -> np.ndarray:
+    """Height and offset of the highest peak near each centre, then those of the deepest."""
+    offsets, smoother = _smoother(rate_hz)
+    smooth = signal.take(centres[:, None] + offsets, mode="clip") @ smoother
+    rows = np.arange(len(centres))
+    extremes = []
+    for wave in (smooth, -smooth):
+        top = wave[:, 1:-1].argmax(axis=1) + 1
+        fraction = vertex(wave[rows, top - 1], wave[rows, top], wave[rows, top + 1])
+        extremes.append([wave[rows, top], top + fraction - wave.shape[1] // 2])
+    return np.array(extremes)
+
+
+@lru_cache(maxsize=8)
+def _smoother(rate_hz: float) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Offsets to cut, and a matrix that smooths a cut and takes the level of its ends off."""
+    reach, search = round(BASELINE_S * rate_hz), round(SEARCH_S * rate_hz) + 1
+    offsets = np.arange(-reach, reach + 1)
+    distance = offsets[:, None] - np.arange(-search, search + 1)
+    smoother = np.exp(-0.5 * (distance / (SMOOTHING_S * rate_hz)) ** 2)
+    ends = abs(offsets) >= 0.8 * reach
+    return offsets, smoother / smoother.sum(axis=0) - (ends / ends.sum())[:, None]
