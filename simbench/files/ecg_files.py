@@ -7,7 +7,7 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.files.ecg_devices import is_opensignals, read_apple_watch, read_opensignals
-from simbench.files.ecg_recording import EcgRecording, check_rate
+from simbench.files.ecg_recording import EcgRecording, check_rate, rate_warnings
 from simbench.files.ecg_tables import read_table_ecg
 from simbench.files.edf import read_edf
 from simbench.files.heart_formats import find_format
@@ -74,12 +74,6 @@ def _settled(path: Path, recording: EcgRecording, rate_hz: float | None) -> EcgR
                 )
             )
         return replace(recording, warnings=tuple(warnings))
-    if not assumed and abs(own_hz / rate_hz - 1) > 0.005:
-        warnings.append(
-            tr(
-                "The file's own rate is {own:g} Hz; {given:g} Hz is used, as given.",
-                own=own_hz,
-                given=rate_hz,
-            )
-        )
+    if not assumed:
+        warnings += rate_warnings(own_hz, rate_hz)
     return replace(recording, rate_hz=rate_hz, rate_source="given", warnings=tuple(warnings))

@@ -64,3 +64,15 @@ def check_rate(rate_hz: float) -> None:
             tr("{rate:g} Hz is not a possible sampling rate.", rate=rate_hz),
             tr("Give the samples per second with --rate."),
         )
+
+
+def rate_warnings(own_hz: float, given_hz: float) -> list[str]:
+    if abs(own_hz / given_hz - 1) <= 0.005:
+        return []
+    return [
+        tr(
+            "The file's own rate is {own:g} Hz; {given:g} Hz is used, as given.",
+            own=own_hz,
+            given=given_hz,
+        )
+    ]

@@ -34,7 +34,13 @@ def signal_place(table: HeartTable, signal: str | int | None) -> tuple[int, list
     if signal is not None:
         return table.choose(signal, places), places
     likely = [place for place in table.with_role(Role.ECG, Role.UNKNOWN) if place in places]
-    return (likely or places)[0], places
+    place = (likely or places)[0]
+    if table.scale(place, "mmHg"):
+        raise InputError(
+            tr("{path} holds a pressure, not an ECG or intervals.", path=table.path),
+            tr("Use simbench trace for a cuff recording, or name another column with --signal."),
+        )
+    return place, places
 
 
 def read_table_ecg(

@@ -10,7 +10,7 @@ from simbench.errors import InputError
 from simbench.files import limits
 from simbench.files.decoding import read_text
 from simbench.files.ecg_files import ecg_from_table, read_ecg
-from simbench.files.ecg_recording import EcgRecording, check_rate
+from simbench.files.ecg_recording import EcgRecording, check_rate, rate_warnings
 from simbench.files.heart_formats import find_format
 from simbench.files.heart_tables import HeartTable
 from simbench.files.rr_recording import FileHints, RrRecording
@@ -63,9 +63,10 @@ def _beat_file_in_place_of_signals(path: Path) -> Path | None:
 
 def _read_beat_file(path: Path, hints: FileHints) -> RrRecording:
     beats = read_annotations(path).beats()
-    rate_hz = hints.rate_hz or beats.rate_hz
-    if rate_hz is None and (header := find_header(path)):
-        rate_hz = read_header(header).rate_hz
+    own_hz = beats.rate_hz
+    if own_hz is None and (header := find_header(path)):
+        own_hz = read_header(header).rate_hz
+    rate_hz = hints.rate_hz or own_hz
     if rate_hz is None:
         raise InputError(
             tr("{path} does not give its sampling rate.", path=path),
@@ -75,7 +76,7 @@ def _read_beat_file(path: Path, hints: FileHints) -> RrRecording:
     if (np.diff(beats.samples) < 0).any():
         raise damaged(path)
     normal = np.isin(beats.symbols, _NORMAL_SYMBOLS)
-    warnings = []
+    warnings = rate_warnings(own_hz or rate_hz, rate_hz)
     if not hints.normal_only and not normal.all():
         warnings.append(
             tr(

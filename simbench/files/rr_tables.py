@@ -49,6 +49,7 @@ def _is_densely_timed(table: HeartTable, values: Floats) -> bool:
 
 def read_table_rr(table: HeartTable, hints: FileHints) -> RrRecording:
     place = _value_place(table, hints)
+    _check_is_the_only_choice(table, place, hints)
     values = table.values(place)
     if not (values > 0).any():
         raise InputError(
@@ -106,6 +107,18 @@ def _value_place(table: HeartTable, hints: FileHints) -> int:
         if steady and not series_shapes.is_waveform(table.values(place)):
             return steady[0]
     return place
+
+
+def _check_is_the_only_choice(table: HeartTable, place: int, hints: FileHints) -> None:
+    others = table.with_role(Role.UNKNOWN)
+    if hints.signal is None and table.heading(place) and place in others and len(others) > 1:
+        raise InputError(
+            tr("No column of {path} is headed RR or ECG.", path=table.path),
+            tr(
+                "Give --signal a number from 1, or one of: {names}.",
+                names=", ".join(map(table.name, others)),
+            ),
+        )
 
 
 def _kind(table: HeartTable, place: int, hints: FileHints, named_scale: float | None) -> Kind:

@@ -110,7 +110,7 @@ def analyse_recording(path: Path, recording: EcgRecording, options: EcgOptions) 
     warnings = list(recording.warnings)
     for flaw, seconds in seconds_by_flaw(detection.unusable).items():
         warnings.append(
-            tr("No intervals from {seconds:.1f} s: {flaw}.", seconds=seconds, flaw=flaw.label)
+            tr("Unusable for {seconds:.1f} s in all: {flaw}.", seconds=seconds, flaw=flaw.label)
         )
     return EcgAnalysis(path, recording, options, filtered, detection, None, warnings)
 

@@ -89,6 +89,8 @@ def test_three_growing_values(tmp_path, values, expected):
         (RR_MS / 100, None, {}, "--unit"),
         ([800, -5, 800], "rr", {}, "row 3"),
         ([800, "oops", 800, 810], "rr", {}, "row 3"),
+        (columns(RR_MS, RR_MS), "left,right", {}, "--signal"),
+        (RR_MS, "pressure_mmhg", {}, "simbench trace"),
         ([0, 0], "rr", {}, "no intervals"),
         (["[Params]", "Interval=5", "[HRData]", "72"], None, {}, "R-R mode"),
         (RR_MS, None, {"normal_only": True}, "--correct"),
