@@ -132,11 +132,7 @@ def _record(
         if choice.port:
             note(tr("Start the monitor. Recording ends when the cuff is empty; Ctrl-C stops."))
         elif profile is None:
-            note(
-                tr(
-                    "Nothing pulses on the virtual bench while the pump is off: add --simulate 120/80."
-                )
-            )
+            note(tr("The virtual bench has no pulses with the pump off: add --simulate 120/80."))
         return connection.warnings + record_trace(
             connection, path, profile, shape, overwrite=overwrite
         )

@@ -141,7 +141,7 @@ def _ramps(pressure: Array, marks: Indices, period: int) -> tuple[Array, NDArray
     for index in range(len(spans)):
         before = ramps[index - 1] if index else own[1]
         after = np.nanmax(own[index : index + 3])
-        steepens = index > 0 and own[index - 1] - own[index] > step
+        steepens = index > 0 and unbroken[index - 1] and own[index - 1] - own[index] > step
         if before - own[index] > step and (steepens or before - after < step / 2):
             ramps[index], unbroken[index] = before, False
     ramps[-1] = ramps[-2]

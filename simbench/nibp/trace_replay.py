@@ -6,12 +6,13 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.language import tr
-from simbench.nibp.envelopes import _DIASTOLIC_RATIO as DIASTOLIC_RATIO
-from simbench.nibp.envelopes import _SYSTOLIC_RATIO as SYSTOLIC_RATIO
+from simbench.nibp.envelopes import DIASTOLIC_RATIO, SYSTOLIC_RATIO
+from simbench.nibp.profile import ADULT_LIMIT_MMHG
 from simbench.nibp.trace import TraceAnalysis
 from simbench.nibp.trace_signal import Array
 
 _ROW_MMHG = 2.0
+_FADE_MMHG = 20.0
 
 
 def replay_fields(analysis: TraceAnalysis, setting: tuple[float, float] | None) -> dict[str, Any]:
@@ -25,8 +26,10 @@ def replay_fields(analysis: TraceAnalysis, setting: tuple[float, float] | None) 
         _crossing_mmhg(pressures[top:], shares[top:], SYSTOLIC_RATIO),
         _crossing_mmhg(pressures[top::-1], shares[top::-1], DIASTOLIC_RATIO),
     )
-    rows = np.arange(max(0, np.ceil(pressures[0])), min(300, pressures[-1]), _ROW_MMHG)
-    row_shares = np.interp(rows, pressures, shares)
+    # The recorded envelope stops where the monitor vented or the pulses sank into the noise.
+    low, high = pressures[0] - _FADE_MMHG, pressures[-1] + _FADE_MMHG
+    rows = np.arange(max(0, round(low)), min(ADULT_LIMIT_MMHG, high), _ROW_MMHG)
+    row_shares = np.interp(rows, np.r_[low, pressures, high], np.r_[0, shares, 0])
     peak = round(analysis.map_mmhg)
     return {
         "systolic_mmhg": systolic,

@@ -97,22 +97,23 @@ def without_steps(stretch: Stretch) -> tuple[Stretch, NDArray[np.bool_]]:
     A pulse rises faster than it falls, so a drop steeper than any rise near it is the valve's.
     """
     slope = stretch.slope_mmhg_s(0.025)
-    ramp = np.median(slope)
+    ramp = ndimage.median_filter(slope, stretch.samples(3) | 1, mode="reflect")
     rises = ndimage.maximum_filter1d(slope - ramp, stretch.samples(4))
     dropping, _ = ndimage.label(slope - ramp < -np.maximum(4, 0.6 * rises))
     changes = np.diff(stretch.smoothed(0.008), prepend=stretch.pressure_mmhg[0])
     stepping = np.zeros(len(slope), bool)
     margin = stretch.samples(0.01)
     for (span,) in ndimage.find_objects(dropping):
-        excess = ramp - slope[span]
+        excess = ramp[span] - slope[span]
         if (
             excess.sum() / stretch.rate_hz > _LEAST_STEP_MMHG
             and excess.max() > 1.3 * rises[span].max()
         ):
             stepping[max(0, span.start - margin) : span.stop + margin] = True
-    if stepping.all():
-        return stretch, stepping
-    usual = np.mean(changes[~stepping])
+    # Through a step the pressure is carried on at the rate that it had around it.
+    width = stretch.samples(3)
+    between = ndimage.uniform_filter1d((~stepping).astype(float), width)
+    usual = ndimage.uniform_filter1d(changes * ~stepping, width) / np.maximum(between, 0.01)
     dropped = np.cumsum(np.where(stepping, changes - usual, 0))
     return replace(stretch, pressure_mmhg=stretch.pressure_mmhg - dropped), stepping
 
@@ -124,7 +125,7 @@ def inflations(whole: Stretch) -> list[tuple[Stretch | None, Stretch]]:
     if high - low < _LEAST_SWING_MMHG:
         return [(None, whole)]
     inflated = np.r_[False, trend > min(low, 20) + _EMPTY_CUFF_MMHG, False]
-    edges = np.flatnonzero(np.diff(inflated))
+    edges: list[int] = np.flatnonzero(np.diff(inflated)).tolist()
     found: list[tuple[Stretch | None, Stretch]] = []
     for first, stop in list(pairwise(edges))[::2]:
         if stop - first > whole.samples(2):

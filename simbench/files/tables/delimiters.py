@@ -64,8 +64,9 @@ def _merit(delimiter: str, layout: Layout) -> tuple[float, ...]:
         layout.matched,
         splits and delimiter in _NEVER_IN_NUMBERS,
         fitting > 0.5,
-        round(sum(map(is_number, cells)) / len(cells), 1),
+        sum(map(is_number, cells)) / len(cells),
         splits and layout.header is not None,
+        width > 1 and all(len(row.cells) == width for row in sample),
         splits or delimiter == ONE_COLUMN,
     )
 

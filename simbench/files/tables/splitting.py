@@ -51,6 +51,7 @@ def is_comment(cell: str) -> bool:
 
 def split_rows(lines: list[str], first_number: int, delimiter: str) -> Iterator[Row]:
     """The rows that are not empty."""
+    rows: Iterator[Row]
     if delimiter in (SPACES, WIDE_SPACES):
         split = _split_at_spaces if delimiter == SPACES else _split_at_gaps
         rows = (Row(number, split(line)) for number, line in enumerate(lines, first_number))

@@ -1,0 +1,100 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simbench.errors import InputError
+from simbench.files.readings import ReadingRow, read_readings
+
+HEADER = "profile,series,systolic,diastolic,pulse\n"
+EXPORT = """Date,Time,Systolic (mmHg),Diastolic (mmHg),Pulse (bpm),Notes
+"May 3, 2026",08:15,119,79,80,"left arm, seated"
+"May 3, 2026",08:17,121,81,-,
+Average,,120,80,80,
+"""
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("readings") / "r.csv"
+
+    def read_text(text, profile=None):
+        path.write_text(text, encoding="utf-8")
+        return read_readings(path, profile)
+
+    return read_text
+
+
+def test_a_home_monitors_export_needs_its_profile_named(read):
+    with pytest.raises(InputError, match="--profile"):
+        read(EXPORT)
+    found = read(EXPORT, "120/80")
+    assert found.rows == [
+        ReadingRow("120/80", None, 119, 79, None, 80, row=2),
+        ReadingRow("120/80", None, 121, 81, None, None, row=3),
+    ]
+    assert "row 4 is left out: it is a summary" in found.warnings[0]
+
+
+def test_a_pair_may_carry_a_map_and_a_unit(read):
+    first, second = read("profil;TD\nx;119/79 (92) mmHg\nx;16,0/10,7 kPa\n").rows
+    assert (first.systolic, first.diastolic, first.map) == (119, 79, 92)
+    assert (second.systolic, second.diastolic) == pytest.approx((120.0, 80.3), abs=0.05)
+
+
+def test_merged_cells_are_filled_down_with_a_warning(read):
+    found = read(HEADER + "a,I,119,79,80\n,,119,79,80\n,II,119,79,80\n,,119,79,80\n")
+    assert [(row.profile, row.series) for row in found.rows] == [("a", 1)] * 2 + [("a", 2)] * 2
+    assert len(found.warnings) == 2
+
+
+def test_an_unfilled_row_is_left_out_with_a_warning(read):
+    found = read(HEADER + "a,1,119,79,80\na,1,,,\n")
+    assert len(found.rows) == 1
+    assert "row 3 is left out" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("a,1,Err,79,80", 'row 4, column systolic: "Err" is not a number'),
+        ("a,1,119,,80", "row 4, column diastolic: the cell holds no value"),
+        ("a,1,,,80", "row 4, column systolic: the cell holds no value"),
+        (",1,119,79,80", "row 4, column profile: the cell holds no value"),
+        ("a,,119,79,80", "row 4, column series: the cell is not a series number"),
+        ("a,1.5,119,79,80", '"1.5" is not a series number'),
+        ("a,1,119/79,85,80", '"119/79" disagrees'),
+        ("a,1,119,5,79,80", "row 4: .* 6 cells"),
+    ],
+)
+def test_a_wrong_row_is_refused(read, row, message):
+    with pytest.raises(InputError, match=message):
+        read(HEADER + "a,1,119,79,80\n" * 2 + row)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("profile,systolic,pulse\na,119,80\n", "no column diastolic"),
+        ("profile,upper,lower\na,119,80\n", "no column systolic"),
+        ("profile,bp\na,119\n", "not a pair"),
+        (HEADER + "a,1,,,\n", "holds no readings"),
+    ],
+)
+def test_a_wrong_table_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+cells = st.sampled_from(
+    ["", "1", "120", "80.5", "120/80", "1./.", "x", "-", "16 kPa", "1.234", "mean"]
+)
+
+
+@given(st.lists(st.lists(cells, min_size=4, max_size=4), min_size=1, max_size=4))
+def test_every_row_is_read_or_reported(read, rows):
+    try:
+        found = read(HEADER + "".join(f"a,{','.join(row)}\n" for row in rows))
+    except InputError as refusal:
+        assert "r.csv" in str(refusal)
+    else:
+        assert len(found.rows) + sum("left out" in text for text in found.warnings) == len(rows)

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simbench.errors import InputError
+from simbench.files.traces import Trace, read_trace, write_trace
+
+RAMP = 150 - 0.25 * np.arange(200)
+SECONDS = np.arange(200) / 100
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("traces") / "t.csv"
+
+    def read_columns(top, *columns, rate_hz=None):
+        rows = (",".join(map(str, row)) for row in zip(*columns, strict=True))
+        path.write_text("\n".join([top, *rows]), encoding="utf-8")
+        return read_trace(path, rate_hz)
+
+    return read_columns
+
+
+@pytest.mark.parametrize(
+    ("top", "columns", "rate_hz"),
+    [
+        ("", [RAMP], 100),
+        ("", [SECONDS, RAMP], None),
+        ("", [np.arange(200), RAMP], 100),
+        ("Sample rate: 100 Hz\npressure", [RAMP], None),
+        ("pressure,time", [RAMP, 1_700_000_000_000 + 10 * np.arange(200)], None),
+        ("time,pressure", [np.arange(200) // 4 * 0.04, RAMP], None),
+        ("time,cuff,ecg", [SECONDS, RAMP, RAMP * 0], None),
+        ("time_s,pressure", [SECONDS * 2, RAMP], 100),
+    ],
+)
+def test_the_rate_comes_from_times_a_title_or_the_option(read, top, columns, rate_hz):
+    trace = read(top, *columns, rate_hz=rate_hz)
+    assert trace.rate_hz == pytest.approx(100)
+    assert trace.pressure_mmhg == pytest.approx(RAMP)
+
+
+def test_a_short_gap_is_bridged_with_a_warning(read):
+    kept = np.r_[:50, 60:200]
+    trace = read("time_s,pressure", SECONDS[kept], RAMP[kept])
+    assert trace.pressure_mmhg == pytest.approx(RAMP)
+    assert trace.warnings == ["Missing samples, filled in from their neighbours: 10."]
+
+
+@pytest.mark.parametrize(
+    ("top", "columns", "message"),
+    [
+        ("pressure", [RAMP], "--rate"),
+        ("time_s,pressure", [np.r_[SECONDS[:100], SECONDS[:100]], RAMP], "row 102.* not later"),
+        ("time_s,pressure", [SECONDS + 5 * (SECONDS >= 1), RAMP], "row 102.* gap of 5"),
+        ("time_s,pressure", [SECONDS * 100, RAMP], "needs 20 to 20000 samples"),
+        ("time_s,pressure", [SECONDS, RAMP * 10], "not a cuff pressure"),
+        ("time_s,voltage_v", [SECONDS, RAMP], "cannot be turned into mmHg"),
+        ("x,y,z", [SECONDS, RAMP, RAMP], "no column pressure_mmhg"),
+        ("simbench cuff trace\nformat,2\ntime_s,pressure", [SECONDS, RAMP], "format 2"),
+    ],
+)
+def test_refusals(read, top, columns, message):
+    with pytest.raises(InputError, match=message):
+        read(top, *columns)
+
+
+def test_a_written_trace_reads_back_still_marked_virtual(tmp_path):
+    write_trace(tmp_path / "t.csv", Trace(RAMP, 500, virtual=True))
+    trace = read_trace(tmp_path / "t.csv")
+    assert (trace.rate_hz, trace.virtual, trace.warnings) == (500, True, [])
+    assert trace.pressure_mmhg == pytest.approx(RAMP)
+
+
+cells = st.sampled_from(["", 0, 0.01, 0.02, 0.03, 1, 100, 1e300])
+
+
+@given(st.lists(st.tuples(cells, cells), min_size=1, max_size=4))
+def test_any_columns_give_an_even_trace_or_a_message(read, rows):
+    try:
+        trace = read("time,pressure", *zip(*rows, strict=True))
+    except InputError as refusal:
+        assert refusal.cause
+    else:
+        assert np.isfinite(trace.pressure_mmhg).all()
+        assert 20 <= trace.rate_hz <= 20_000
