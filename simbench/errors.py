@@ -24,6 +24,12 @@ class InputError(SimbenchError):
     """A file, an option or a typed value cannot be used."""
 
 
+class PoorFit(SimbenchError):
+    """A calibration was measured, but is not good enough to store."""
+
+    exit_status = 1
+
+
 class Fault(StrEnum):
     NO_PORT = "no-port"
     PORT_BUSY = "port-busy"
@@ -60,4 +66,7 @@ class Interrupted(SimbenchError):
     exit_status = 3
 
     def __init__(self, cause: str = "", remedy: str = "") -> None:
-        super().__init__(cause or tr("Stopped on request. The pump is off."), remedy)
+        if not cause:
+            cause = tr("Stopped on request. The pump is off.")
+            remedy = remedy or tr("Start again when you are ready.")
+        super().__init__(cause, remedy)

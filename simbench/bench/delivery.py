@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from simbench.bench.events import Beat
-from simbench.language import tr
+from simbench.language import joined, tr
 
 _FEWEST_BEATS = 4
 _LEARNED_RANGE = (0.8, 1.25)
@@ -46,20 +46,15 @@ def delivery_warnings(beats: Sequence[Beat], learned: bool) -> list[str]:
         return []
     lowest, highest = _LEARNED_RANGE if learned else _DEFAULT_RANGE
     if share < lowest:
-        sign = tr("smaller than")
+        sign = tr("The pulses came out smaller than the pump's calibration predicts.")
     elif share > highest:
-        sign = tr("larger than")
+        sign = tr("The pulses came out larger than the pump's calibration predicts.")
     elif _out_of_shape(beats):
-        sign = tr("out of shape with")
+        sign = tr("The small pulses no longer match the pump's calibration.")
     else:
         return []
-    return [
-        tr(
-            "The pulses came out {sign} what the pump's calibration predicts: another cuff or "
-            "monitor, or a tired pump. Learn it again with: simbench calibrate pump",
-            sign=sign,
-        )
-    ]
+    remedy = tr("Another cuff or monitor, or a tired pump? Learn it again: simbench calibrate pump")
+    return [joined([sign, remedy])]
 
 
 def _out_of_shape(beats: Sequence[Beat]) -> bool:

@@ -30,7 +30,7 @@ class Pulser:
     """Books each beat just in time, and measures it two beats later."""
 
     def __init__(self, bench: Bench, period_s: float, on_tick: Tick | None = None) -> None:
-        self.history = CuffHistory(bench.info.rate_hz, bench.pump.lag_s)
+        self.history = CuffHistory(bench.info.rate_hz, bench.pump.lag)
         self.beats: list[Beat] = []
         """Those measured so far."""
         self.late_beats = 0
@@ -38,7 +38,7 @@ class Pulser:
         self._bench = bench
         self._period_s = period_s
         self._on_tick = on_tick
-        self._booked: list[Beat] = []
+        self.unmeasured: list[Beat] = []
 
     @property
     def trace(self) -> Samples:
@@ -112,10 +112,10 @@ class Pulser:
         if pulse is None:
             return
         duty = round(pulse.duty * PWM_STEPS) / PWM_STEPS
-        onset_s = heartbeat.onset_s
+        onset_s = heartbeat.onset_s + pulse.delay_s
         self._bench.book_pulse(onset_s, pulse.width_s, duty)
         self.history.puffs.append(Puff(onset_s, pulse.width_s, pulse.height_mmhg))
-        self._booked.append(
+        self.unmeasured.append(
             Beat(
                 onset_s,
                 pulse.width_s,
@@ -127,8 +127,8 @@ class Pulser:
         )
 
     def _measure(self, until_s: float) -> None:
-        while self._booked and self._booked[0].onset_s < until_s:
-            beat = self._booked.pop(0)
+        while self.unmeasured and self.unmeasured[0].onset_s < until_s:
+            beat = self.unmeasured.pop(0)
             if height := self.history.height(len(self.beats), self._period_s):
                 beat = replace(
                     beat,

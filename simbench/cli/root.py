@@ -47,7 +47,7 @@ class RootGroup(click.Group):
         except SimbenchError as raised:
             error = raised
         report_error(error)
-        ctx.exit(error.exit_status)
+        raise click.exceptions.Exit(error.exit_status)
 
 
 @click.group(

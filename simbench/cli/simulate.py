@@ -1,6 +1,7 @@
 """`simbench simulate`."""
 
 import dataclasses
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -79,7 +80,8 @@ def command(
     except (SimbenchError, KeyboardInterrupt) as stop:
         error = stop if isinstance(stop, SimbenchError) else Interrupted()
         if as_json:
-            show_json(result | {"error": error_json(error)})
+            with suppress(OSError):  # the terminal may be gone
+                show_json(result | {"error": error_json(error)})
         raise error from None
     if as_json:
         show_json(result)

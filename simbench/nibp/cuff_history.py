@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simbench.nibp.pump_model import Lag
+
 Array = NDArray[np.float64]
 
 _RATE_HZ = 100.0
 _RAMP_WINDOWS_S = (0.9, 0.3, 0.1)
 _LEAST_NOISE_MMHG = 0.12
-_MISFIT = 1.8
+_MISFIT = 1.5
 """A residual this many times the noise means that a valve moved inside the window."""
 
 
@@ -41,20 +43,21 @@ class Height(NamedTuple):
     residual_mmhg: float
 
 
-def air_added(since_onset_s: Array, width_s: float | Array, lag_s: float) -> Array:
-    """The share of a pulse's air that has arrived: an even flow that starts late and softly."""
-    soft_s = max(lag_s, 0.004)
-    running_s = np.clip(since_onset_s, 0.0, width_s + lag_s / 2)
-
-    def volume(seconds: float | Array) -> Array:
-        return seconds - soft_s * (1 - np.exp(-seconds / soft_s))
-
-    return volume(running_s) / volume(width_s + lag_s / 2)
+def air_added(since_onset_s: Array, width_s: float | Array, lag: Lag) -> Array:
+    """The share of a pulse's air that has arrived."""
+    spin_up_s, coast_s = max(lag.spin_up_s, 0.002), max(lag.coast_s, 0.002)
+    powered_s = np.minimum(np.maximum(since_onset_s, 0.0), width_s)
+    coasted = -np.expm1(np.minimum(width_s - since_onset_s, 0.0) / coast_s)
+    top_speed = -np.expm1(-width_s / spin_up_s)
+    so_far = (
+        powered_s + spin_up_s * np.expm1(-powered_s / spin_up_s) + top_speed * coast_s * coasted
+    )
+    return so_far / (width_s + top_speed * (coast_s - spin_up_s))
 
 
 class CuffHistory:
-    def __init__(self, sample_rate_hz: float, lag_s: float) -> None:
-        self.lag_s = lag_s
+    def __init__(self, sample_rate_hz: float, lag: Lag) -> None:
+        self.lag = lag
         self.puffs: list[Puff] = []
         self._merge = max(1, round(sample_rate_hz / _RATE_HZ))
         self._sample_s = 1 / sample_rate_hz
@@ -96,7 +99,7 @@ class CuffHistory:
         time_s, pressure_mmhg = self._window(self.end_s - _RAMP_WINDOWS_S[0], self.end_s)
         noise_mmhg = _noise_mmhg(pressure_mmhg)
         pressure_mmhg = pressure_mmhg - self._pumped_mmhg(time_s)
-        # A pulse that came out unlike the model also bends the line, and is no reason to distrust it.
+        # A pulse unlike the model also bends the line, and is no reason to distrust it.
         allowed_mmhg = _MISFIT * noise_mmhg + 0.1 * max(
             (puff.expected_mmhg for puff in self.puffs[-2:]), default=0.0
         )
@@ -112,11 +115,19 @@ class CuffHistory:
         pumped_mmhg = self._pumped_mmhg(np.array([time_s]))[0]
         return float(ramp.pressure_mmhg + ramp.slope_mmhg_s * (time_s - ramp.time_s) + pumped_mmhg)
 
-    def height(self, index: int, period_s: float, lag_s: float | None = None) -> Height | None:
+    def height(
+        self, index: int, period_s: float, lag: Lag | None = None, misfit: float = _MISFIT
+    ) -> Height | None:
         """Of one puff: with its neighbours if the ramp allows, else alone, else None."""
         puff = self.puffs[index]
         quiet_s = max(period_s - puff.width_s - 0.1, 0.15)
-        for before_s, after_s in ((period_s + quiet_s, 2 * period_s), (quiet_s, period_s)):
+        _, around_mmhg = self._window(puff.onset_s - 3.0, puff.onset_s + period_s)
+        noise_mmhg = _noise_mmhg(around_mmhg)
+        for before_s, after_s in (
+            (period_s + quiet_s, 2 * period_s),
+            (quiet_s, period_s),
+            (0.12, period_s),  # a stepped monitor's valve has only just shut
+        ):
             time_s, pressure_mmhg = self._window(puff.onset_s - before_s, puff.onset_s + after_s)
             if len(time_s) < 20 or time_s[-1] < puff.onset_s + puff.width_s + 0.08:
                 return None
@@ -127,9 +138,8 @@ class CuffHistory:
                 and time_s[0] - other.width_s - 0.05 < other.onset_s < time_s[-1] - 0.05
             ]
             bent = before_s > period_s and len(time_s) > 1.5 * self.rate_hz
-            lag_s = self.lag_s if lag_s is None else lag_s
-            height = _fit_steps(time_s, pressure_mmhg, [puff, *others], lag_s, bent)
-            allowed_mmhg = _MISFIT * _noise_mmhg(pressure_mmhg) + 0.03 * abs(height.height_mmhg)
+            height = _fit_steps(time_s, pressure_mmhg, [puff, *others], lag or self.lag, bent)
+            allowed_mmhg = misfit * noise_mmhg + 0.03 * max(height.height_mmhg, 0.0)
             if height.residual_mmhg < allowed_mmhg:
                 return height
         return None
@@ -143,10 +153,10 @@ class CuffHistory:
         pumped_mmhg = np.zeros(len(time_s))
         done_mmhg = 0.0
         for onset_s, width_s, expected_mmhg in self.puffs:
-            if onset_s + width_s + self.lag_s < time_s[0]:
+            if onset_s + width_s + 5 * self.lag.coast_s < time_s[0]:
                 done_mmhg += expected_mmhg
             else:
-                pumped_mmhg += expected_mmhg * air_added(time_s - onset_s, width_s, self.lag_s)
+                pumped_mmhg += expected_mmhg * air_added(time_s - onset_s, width_s, self.lag)
         return pumped_mmhg + done_mmhg
 
 
@@ -159,20 +169,24 @@ def _line(time_s: Array, pressure_mmhg: Array) -> tuple[Ramp, float]:
 
 
 def _noise_mmhg(pressure_mmhg: Array) -> float:
-    """From second differences three samples apart, which also catch a quiet ADC's staircase."""
-    bends = pressure_mmhg[6:] - 2 * pressure_mmhg[3:-3] + pressure_mmhg[:-6]
-    if len(bends) < 5:
+    """From second differences three samples apart, which also catch a quiet ADC's staircase.
+
+    The largest quarter is left out, since valves cause those.
+    """
+    bends = np.abs(pressure_mmhg[6:] - 2 * pressure_mmhg[3:-3] + pressure_mmhg[:-6])
+    if len(bends) < 8:
         return _LEAST_NOISE_MMHG
-    return max(_LEAST_NOISE_MMHG, float(np.abs(bends).mean()) * math.sqrt(math.pi / 12))
+    rank = 3 * len(bends) // 4
+    return max(_LEAST_NOISE_MMHG, float(np.partition(bends, rank)[rank]) / (1.15 * math.sqrt(6)))
 
 
 def _fit_steps(
-    time_s: Array, pressure_mmhg: Array, puffs: Sequence[Puff], lag_s: float, bent: bool
+    time_s: Array, pressure_mmhg: Array, puffs: Sequence[Puff], lag: Lag, bent: bool
 ) -> Height:
     """The first puff's height; the others' are left free."""
     onsets_s, widths_s, _ = np.array(puffs).T[:, :, np.newaxis]
-    middle_s = puffs[0].onset_s + puffs[0].width_s / 2 + lag_s
-    steps = air_added(time_s - onsets_s, widths_s, lag_s)
+    middle_s = puffs[0].onset_s + puffs[0].width_s / 2 + lag.delay_s
+    steps = air_added(time_s - onsets_s, widths_s, lag)
     ramp = np.vander(time_s - middle_s, 3 if bent else 2).T
     design = np.concatenate((steps, ramp))
     inverse = np.linalg.inv(design @ design.T + 1e-9 * np.eye(len(design)))

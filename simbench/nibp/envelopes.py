@@ -13,12 +13,18 @@ DEFAULT_SHAPE: Shape = "neutral"
 START_ABOVE_SYSTOLIC_MMHG = 20.0
 
 # The middle of the published ratios, 0.45–0.65 and 0.60–0.85.
-_SYSTOLIC_RATIO = 0.55
-_DIASTOLIC_RATIO = 0.725
+SYSTOLIC_RATIO = 0.55
+DIASTOLIC_RATIO = 0.725
 
+_SAMPLED_PEAK = 0.97
+"""Beats seldom fall on the very tip of the five-phase peak, so monitors find a lower one."""
 _TAIL = 0.15
 _TAIL_BELOW_DIASTOLIC_MMHG = 30.0
-_SHOULDER = 0.94
+_SYSTOLIC_SHOULDER = 0.8
+_DIASTOLIC_SHOULDER = 0.88
+_SHOULDER_PER_MMHG = 0.009
+_NEUTRAL_DIASTOLIC_RATIO = 0.765
+"""Above the middle: the cliff can fall far under it, but can rise only to 1."""
 _SYSTOLIC_FOOT = 0.22
 _DIASTOLIC_FOOT = 0.38
 _STEEPEST_PER_MMHG = 0.11
@@ -59,12 +65,13 @@ def _five_phase(profile: Profile, pressure_mmhg: float) -> float:
     systolic, diastolic = profile.set_systolic_mmhg, profile.set_diastolic_mmhg
     corners = (
         (diastolic - _TAIL_BELOW_DIASTOLIC_MMHG, _TAIL),
-        (diastolic, _DIASTOLIC_RATIO),
+        (diastolic, DIASTOLIC_RATIO),
         (profile.set_peak_mmhg, 1.0),
-        (systolic, _SYSTOLIC_RATIO),
+        (systolic, SYSTOLIC_RATIO * _SAMPLED_PEAK),
         (systolic + START_ABOVE_SYSTOLIC_MMHG, 0.0),
     )
-    return float(np.interp(pressure_mmhg, *zip(*corners, strict=True)))
+    pressures, shares = zip(*corners, strict=True)
+    return float(np.interp(pressure_mmhg, pressures, shares))
 
 
 def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float) -> float:
@@ -80,15 +87,17 @@ def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float) -> flo
         return 0.0
     if pressure_mmhg > peak:
         inside_mmhg, flank_mmhg = systolic - pressure_mmhg, systolic - peak
-        ratio, foot = _SYSTOLIC_RATIO, _SYSTOLIC_FOOT
+        ratio, foot, shoulder = SYSTOLIC_RATIO, _SYSTOLIC_FOOT, _SYSTOLIC_SHOULDER
     else:
         inside_mmhg, flank_mmhg = pressure_mmhg - diastolic, peak - diastolic
-        ratio, foot = _DIASTOLIC_RATIO, _DIASTOLIC_FOOT
+        ratio, foot, shoulder = _NEUTRAL_DIASTOLIC_RATIO, _DIASTOLIC_FOOT, _DIASTOLIC_SHOULDER
+    # Few beats need a tall cliff; many leave room for a hump that marks the MAP.
+    shoulder = min(1.0, shoulder + _SHOULDER_PER_MMHG * spacing_mmhg)
 
     def hump(distance_mmhg: float) -> float:
         # The top is one beat wide, so that some beat is always of full size.
         top_from_mmhg = max(flank_mmhg - spacing_mmhg / 2, 1.0)
-        return _SHOULDER + (1 - _SHOULDER) * min(1.0, distance_mmhg / top_from_mmhg) ** 2
+        return shoulder + (1 - shoulder) * min(1.0, distance_mmhg / top_from_mmhg) ** 2
 
     if inside_mmhg >= spacing_mmhg:
         return hump(inside_mmhg)

@@ -33,6 +33,8 @@ class Pulse(NamedTuple):
     width_s: float
     height_mmhg: float
     pressure_mmhg: float
+    delay_s: float = 0.0
+    """After the beat's onset, so that a shortened pulse keeps its middle."""
 
 
 def pulse_of_height(
@@ -42,14 +44,15 @@ def pulse_of_height(
     curve = pump.curve
     duty = curve.duty_for(height_mmhg, pressure_mmhg, width_s)
     surest_duty = curve.dead_duty_at(pressure_mmhg) + pump.starting_duty
+    running_s = width_s
     if pump.starting_duty and duty < surest_duty:
         duty = surest_duty
         widths_s = np.linspace(0.35, 1, 14) * width_s
-        width_s = float(
-            np.interp(height_mmhg, curve.height_at(duty, pressure_mmhg, widths_s), widths_s)
-        )
+        heights_mmhg = curve.height_at(duty, pressure_mmhg, widths_s)
+        running_s = float(np.interp(height_mmhg, heights_mmhg, widths_s))
     duty = min(duty, 1.0)
-    return Pulse(duty, width_s, float(curve.height_at(duty, pressure_mmhg, width_s)), pressure_mmhg)
+    possible_mmhg = float(curve.height_at(duty, pressure_mmhg, running_s))
+    return Pulse(duty, running_s, possible_mmhg, pressure_mmhg, (width_s - running_s) / 2)
 
 
 class PulsePlanner:
@@ -69,7 +72,7 @@ class PulsePlanner:
 
     def plan(self, beat: Heartbeat, history: CuffHistory, ramp: Ramp) -> Pulse | None:
         profile = self._profile
-        read_at_s = beat.onset_s + _READ_AT_SHARE * self._width_s + self._pump.lag_s
+        read_at_s = beat.onset_s + _READ_AT_SHARE * self._width_s + self._pump.lag.delay_s
         bare_mmhg = history.predicted_mmhg(ramp, read_at_s)
         if self._by_duty:
             duty = from_table(profile.duties, bare_mmhg - profile.shift_mmhg - beat.swing_mmhg)

@@ -13,6 +13,18 @@ _USUAL_SPARE_DUTY = 0.2
 _SOFT_CUFF_MMHG = 50.0
 
 
+class Lag(NamedTuple):
+    """The time constants of the flow, when the pump is switched on and off."""
+
+    spin_up_s: float
+    coast_s: float
+
+    @property
+    def delay_s(self) -> float:
+        """How long after the middle of the command the middle of the air comes."""
+        return (self.spin_up_s + self.coast_s) / 2
+
+
 class PumpCurve(NamedTuple):
     """height = stiffness(pressure) × running time × (duty − dead duty) ** exponent."""
 
@@ -78,8 +90,8 @@ class PumpCalibration(Schema):
     stiffening_per_100_mmhg: float = Field(ge=-1.5, le=1.5)
     exponent: float = Field(default=1, ge=0.5, le=2)
     lost_s: float = Field(default=0, ge=-0.05, le=0.12)
-    lag_s: float = Field(ge=0, le=0.3)
-    """How long the air comes after the command."""
+    spin_up_s: float = Field(ge=0, le=0.3)
+    coast_s: float = Field(ge=0, le=0.3)
     starting_duty: float = Field(default=0, ge=0, le=0.5)
     """How far above the dead duty a sticky pump must be driven to be sure of starting."""
     fit: PumpFit | None = None
@@ -88,6 +100,10 @@ class PumpCalibration(Schema):
     @property
     def learned(self) -> bool:
         return self.fit is not None
+
+    @property
+    def lag(self) -> Lag:
+        return Lag(self.spin_up_s, self.coast_s)
 
     @property
     def curve(self) -> PumpCurve:

@@ -63,19 +63,23 @@ class Connection:
     @property
     def warnings(self) -> list[str]:
         """What a user of real hardware must be told with every result."""
+        if self.bench.info.virtual or self.bench.pump.learned:
+            return self.rig_warnings
+        unlearned = tr(
+            "This rig's pump has not been learned, so readings may be several mmHg off. "
+            "Run: simbench calibrate pump --port auto"
+        )
+        return [*self.rig_warnings, unlearned]
+
+    @property
+    def rig_warnings(self) -> list[str]:
+        """Those about the sensor and the firmware."""
         bench, today = self.bench, datetime.date.today()
         if bench.info.virtual:
             return []
         warnings: list[str] = []
         if bench.sensor.state(today) != "valid":
             warnings.append(bench.sensor.state_text(today))
-        if not bench.pump.learned:
-            warnings.append(
-                tr(
-                    "This rig's pump has not been learned, so readings may be several mmHg off. "
-                    "Run: simbench calibrate pump --port auto"
-                )
-            )
         if not bench.info.self_protecting:
             warnings.append(
                 tr(

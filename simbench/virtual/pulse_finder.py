@@ -20,18 +20,22 @@ class SeenPulse(NamedTuple):
 class PulseFinder:
     def __init__(self, pressure_mmhg: float) -> None:
         self._once = self._smooth = self._baseline = pressure_mmhg
-        self._trough = self._peak = 0.0
+        self._ramp_mmhg = self._trough = self._peak = 0.0
         self._rising = False
         self._recent: deque[tuple[float, float, float]] = deque(maxlen=_LONGEST_RISE_TICKS)
 
-    def feed(self, time_s: float, pressure_mmhg: float) -> SeenPulse | None:
-        self._once += (pressure_mmhg - self._once) * _SMOOTHING
+    def feed(self, time_s: float, pressure_mmhg: float, ramp_mmhg_s: float) -> SeenPulse | None:
+        """The monitor's own ramp is taken out first, as detrending a stored sweep would do."""
+        self._ramp_mmhg += ramp_mmhg_s * TICK_S
+        self._once += (pressure_mmhg - self._ramp_mmhg - self._once) * _SMOOTHING
         self._smooth += (self._once - self._smooth) * _SMOOTHING
         self._baseline += (self._smooth - self._baseline) * _BASELINE
         wave = self._smooth - self._baseline
-        self._recent.append((time_s, self._smooth, wave))
+        if not self._rising and wave < self._trough:
+            self._trough = wave
+            self._recent.clear()
+        self._recent.append((time_s, pressure_mmhg, wave))
         if not self._rising:
-            self._trough = min(self._trough, wave)
             self._rising, self._peak = wave > self._trough + _SMALLEST_MMHG, wave
         elif wave > self._peak:
             self._peak = wave

@@ -54,6 +54,7 @@ class Determination:
                 too_low = yield from self._steps(may_reinflate)
             else:
                 too_low = yield from self._ramp(-1, may_reinflate)
+            too_low = too_low or (may_reinflate and self._began_inside_envelope())
             if not too_low or self._time_s > self._give_up_s:
                 return self._reading()
             top_mmhg = min(top_mmhg + _REINFLATION_MMHG, self._highest_mmhg)
@@ -81,7 +82,7 @@ class Determination:
             yield from self._tick(wanted_mmhg_s + trim_mmhg_s)
             if self._design.sweep != "orifice":
                 trim_mmhg_s += (wanted_mmhg_s * TICK_S - self._mmhg + before_mmhg) / _REGULATOR_S
-            pulse = finder.feed(self._time_s, self._mmhg)
+            pulse = finder.feed(self._time_s, self._mmhg, wanted_mmhg_s)
             if pulse and pulse.time_s > settled_s:
                 self._pulses.append(pulse)
                 self._envelope.append((pulse.pressure_mmhg, pulse.height_mmhg))
@@ -114,7 +115,7 @@ class Determination:
         until_s = self._time_s + _LONGEST_STEP_S
         while self._time_s < until_s:
             yield from self._tick(0.0)
-            if pulse := finder.feed(self._time_s, self._mmhg):
+            if pulse := finder.feed(self._time_s, self._mmhg, 0.0):
                 seen.append(pulse)
                 if len(seen) > 1 and math.isclose(
                     seen[-2].height_mmhg, pulse.height_mmhg, rel_tol=0.2
@@ -142,6 +143,10 @@ class Determination:
 
     def _at_end(self, direction: int) -> bool:
         return self._mmhg > self._highest_mmhg if direction > 0 else self._mmhg < self._lowest_mmhg
+
+    def _began_inside_envelope(self) -> bool:
+        heights = [height for _, height in self._envelope]
+        return bool(heights) and heights[0] > self._design.systolic_ratio * max(heights)
 
     def _gone_silent(self) -> bool:
         return (

@@ -1,0 +1,82 @@
+"""Learning the pump while an ordinary monitor works the cuff."""
+
+import itertools
+from collections.abc import Sequence
+
+from simbench.bench.bench import Bench
+from simbench.bench.events import Beat
+from simbench.bench.pulsing import Pulser, Tick
+from simbench.board.plausibility import no_rise_error
+from simbench.nibp.cuff_history import CuffHistory, Ramp
+from simbench.nibp.planner import Pulse
+from simbench.nibp.profile import ADULT_LIMIT_MMHG
+from simbench.nibp.pump_model import Lag
+from simbench.nibp.pump_probe import PERIOD_S, Observation, PumpProbe
+from simbench.nibp.rhythm import Heartbeat
+
+_HOPELESS_PULSES = 6
+
+
+class PumpLesson:
+    """The pulses tried so far, over any number of inflations."""
+
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._probe = PumpProbe()
+        self._pulsers: list[Pulser] = []
+
+    @property
+    def histories(self) -> list[CuffHistory]:
+        return [pulser.history for pulser in self._pulsers]
+
+    def attend_inflation(self, on_tick: Tick | None = None) -> None:
+        bench = self._bench
+        with bench.pumping(ADULT_LIMIT_MMHG):
+            while True:
+                pulser = Pulser(bench, PERIOD_S, on_tick)
+                pulser.wait_for_inflation()
+                self._pulsers.append(pulser)
+                first_s = bench.time_s + 0.25
+                beats = (Heartbeat(first_s + count * PERIOD_S) for count in itertools.count())
+                if pulser.pulse_until_deflated(beats, self._plan):
+                    return
+
+    def observations(self, lag: Lag) -> list[Observation]:
+        """Every pulse measured afresh, now that the pump's timing is known."""
+        return [
+            seen
+            for pulser in self._pulsers
+            for seen in _measure(pulser.history, pulser.beats, 0, lag)
+        ]
+
+    def _plan(self, beat: Heartbeat, history: CuffHistory, ramp: Ramp) -> Pulse | None:
+        observations = [
+            Observation(b.duty, b.width_s, b.pressure_mmhg, b.delivered_mmhg, b.uncertainty_mmhg)
+            for pulser in self._pulsers
+            for b in pulser.beats
+            if b.delivered_mmhg is not None and b.uncertainty_mmhg is not None
+        ]
+        # An early look at the newest ones keeps the search from overshooting on a strong pump.
+        current = self._pulsers[-1]
+        observations += _measure(history, current.unmeasured, len(current.beats), history.lag)
+        pressure_mmhg = history.predicted_mmhg(ramp, beat.onset_s + 0.15)
+        pulse = self._probe.next_pulse(observations, pressure_mmhg, ramp.slope_mmhg_s)
+        if self._probe.fruitless_at_full_duty >= _HOPELESS_PULSES:
+            raise self._bench.trip(no_rise_error())
+        return pulse
+
+
+def _measure(
+    history: CuffHistory, beats: Sequence[Beat], first_index: int, lag: Lag
+) -> list[Observation]:
+    return [
+        Observation(
+            beat.duty,
+            beat.width_s,
+            height.pressure_mmhg,
+            height.height_mmhg,
+            height.uncertainty_mmhg,
+        )
+        for index, beat in enumerate(beats, first_index)
+        if (height := history.height(index, PERIOD_S, lag))
+    ]

@@ -1,0 +1,165 @@
+"""Fitting the pump's curve to measured pulses, and judging the fit."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from simbench.language import tr
+from simbench.nibp.cuff_history import CuffHistory
+from simbench.nibp.pump_model import Lag, PumpCalibration, PumpCurve, PumpFit
+from simbench.nibp.pump_probe import PERIOD_S, TYPICAL_CURVE, Observation, rough_curve
+
+FEWEST_CLEAR_PULSES = 12
+
+# How far real pumps and cuffs may be from the typical one. It only matters where data is thin.
+_SPREAD = np.array(PumpCurve(1.0, 0.06, 0.015, 30.0, 1.5, 0.2, 0.1, 0.03))
+_LOWEST = PumpCurve(0.0, -0.05, -0.05, 0.05, -1.0, -1.0, 0.6, -0.03)
+_HIGHEST = PumpCurve(1.0, 0.4, 0.2, 60.0, 7.0, 1.0, 1.8, 0.1)
+_STROKE_SCATTER = 0.03
+_MOST_STRAYS = 0.1
+_STICKING_EVIDENCE = 12.0  # in chi-squared
+_LAGS = [
+    Lag(spin_up_s, share * spin_up_s)
+    for spin_up_s, share in itertools.product((0.015, 0.03, 0.05, 0.075, 0.1, 0.14), (0.2, 0.5, 1))
+]
+_NARROWEST_MMHG = 35.0
+_LEAST_R_SQUARED = 0.8
+_MOST_DEAD_BAND_DOUBT_MMHG = 0.2
+_WEAKEST_MMHG = 0.6
+
+
+def fit_lag(histories: Sequence[CuffHistory]) -> Lag:
+    """The time constants that leave the least residual around the largest pulses."""
+    places = [(history, index) for history in histories for index in range(len(history.puffs))]
+    places.sort(key=lambda place: -place[0].puffs[place[1]].expected_mmhg)
+    residuals = [
+        [height.residual_mmhg**2 for height in heights if height]
+        for history, index in places[:40]
+        for heights in [[history.height(index, PERIOD_S, lag, misfit=4.0) for lag in _LAGS]]
+    ]
+    usable = np.array([row for row in residuals if len(row) == len(_LAGS)]).reshape(-1, len(_LAGS))
+    # Relative to each pulse's best, so that one disturbed pulse cannot outvote the rest.
+    cost = np.log(usable).sum(axis=0) if len(usable) else np.zeros(len(_LAGS))
+    return _LAGS[int(np.argmin(cost))]
+
+
+def fit_pump(observations: Sequence[Observation], lag: Lag) -> PumpCalibration:
+    """Needs `FEWEST_CLEAR_PULSES` clear ones among them."""
+    clear = [seen for seen in observations if seen.clear]
+    curve, _ = _fit_curve(clear, rough_curve(clear))
+    starting_duty = _starting_duty(observations, curve)
+    used = [
+        seen
+        for seen in observations
+        if seen.clear or not starting_duty or _spare_duty(seen, curve) > starting_duty
+    ]
+    curve, _ = _fit_curve(used, curve)
+    used = _without_strays(used, curve)
+    curve, dead_duty_uncertainty = _fit_curve(used, curve)
+    duty, width_s, pressure_mmhg, height_mmhg, _ = np.array(used).T
+    misfit_mmhg = height_mmhg - curve.height_at(duty, pressure_mmhg, width_s)
+    return PumpCalibration(
+        **{name: round(value, 5) for name, value in curve._asdict().items()},
+        spin_up_s=lag.spin_up_s,
+        coast_s=round(lag.coast_s, 4),
+        starting_duty=round(starting_duty, 4),
+        fit=PumpFit(
+            pulses=len(used),
+            r_squared=round(float(1 - np.mean(misfit_mmhg**2) / np.var(height_mmhg)), 4),
+            residual_mmhg=round(float(np.sqrt(np.mean(misfit_mmhg**2))), 3),
+            dead_duty_uncertainty=round(dead_duty_uncertainty, 4),
+            lowest_mmhg=round(min(seen.pressure_mmhg for seen in clear)),
+            highest_mmhg=round(max(seen.pressure_mmhg for seen in clear)),
+        ),
+    )
+
+
+def fit_flaw(calibration: PumpCalibration) -> tuple[str, str] | None:
+    """The cause and remedy, if this fit must not be used."""
+    fit, curve = calibration.fit, calibration.curve
+    if fit is None:
+        return None
+    if curve.height_at(1.0, 100.0) < _WEAKEST_MMHG:
+        return (
+            tr(
+                "At full duty the pump makes pulses of only {height:.1f} mmHg.",
+                height=float(curve.height_at(1.0, 100.0)),
+            ),
+            tr("Check its supply voltage, and use a smaller cuff on a rigid mandrel."),
+        )
+    if fit.highest_mmhg - fit.lowest_mmhg < _NARROWEST_MMHG:
+        return (
+            tr(
+                "Pulses were measured only from {lowest:.0f} to {highest:.0f} mmHg.",
+                lowest=fit.lowest_mmhg,
+                highest=fit.highest_mmhg,
+            ),
+            tr("Use the monitor's adult mode, and let each measurement run to its end."),
+        )
+    if fit.r_squared < _LEAST_R_SQUARED:
+        return (
+            tr(
+                "The pulses scatter too much to be learned (R² {r_squared:.2f}, at least "
+                "{least:.2f} needed).",
+                r_squared=fit.r_squared,
+                least=_LEAST_R_SQUARED,
+            ),
+            tr("Keep the cuff and hoses still, and check that the pump's supply is steady."),
+        )
+    doubt_mmhg = curve.height_at(curve.dead_duty + fit.dead_duty_uncertainty, 100.0)
+    if doubt_mmhg > _MOST_DEAD_BAND_DOUBT_MMHG:
+        return (
+            tr(
+                "The duty at which the pump starts is known only to ±{doubt:.3f}.",
+                doubt=fit.dead_duty_uncertainty,
+            ),
+            tr("Learn again with more measurements, such as --cycles 6."),
+        )
+    return None
+
+
+def _spare_duty(seen: Observation, curve: PumpCurve) -> float:
+    return seen.duty - float(curve.dead_duty_at(seen.pressure_mmhg))
+
+
+def _without_strays(observations: Sequence[Observation], curve: PumpCurve) -> list[Observation]:
+    """Drop the few that a monitor's valve spoiled. More than a few means a poor pump, and stays."""
+    duty, width_s, pressure_mmhg, height_mmhg, uncertainty_mmhg = np.array(observations).T
+    misfit_mmhg = np.abs(height_mmhg - curve.height_at(duty, pressure_mmhg, width_s))
+    sigmas = misfit_mmhg / np.hypot(uncertainty_mmhg, 0.1)
+    allowed = max(5.0, float(np.quantile(sigmas, 1 - _MOST_STRAYS)))
+    return [seen for seen, sigma in zip(observations, sigmas, strict=True) if sigma <= allowed]
+
+
+def _starting_duty(observations: Sequence[Observation], curve: PumpCurve) -> float:
+    """Zero, unless "nothing came out" explains the weakest pulses clearly better than the curve."""
+    ordered = sorted(observations, key=lambda seen: _spare_duty(seen, curve))
+    duty, width_s, pressure_mmhg, height_mmhg, uncertainty_mmhg = np.array(ordered).T
+    misfit_mmhg = height_mmhg - curve.height_at(duty, pressure_mmhg, width_s)
+    gain = (misfit_mmhg**2 - height_mmhg**2) / uncertainty_mmhg**2
+    evidence = np.cumsum(np.clip(gain, -9.0, 9.0))  # no one pulse decides
+    last = int(np.argmax(evidence))
+    if evidence[last] < _STICKING_EVIDENCE:
+        return 0.0
+    # It sticks half the time there, so stay well above.
+    return float(np.clip(1.2 * _spare_duty(ordered[last], curve) + 0.02, 0.0, 0.3))
+
+
+def _fit_curve(observations: Sequence[Observation], start: PumpCurve) -> tuple[PumpCurve, float]:
+    """The curve, and the standard uncertainty of its dead duty."""
+    duty, width_s, pressure_mmhg, height_mmhg, uncertainty_mmhg = np.array(observations).T
+    sigma_mmhg = np.hypot(uncertainty_mmhg, _STROKE_SCATTER * height_mmhg)
+
+    def residuals(figures: np.ndarray) -> np.ndarray:
+        misfit = PumpCurve(*figures).height_at(duty, pressure_mmhg, width_s) - height_mmhg
+        return np.concatenate((misfit / sigma_mmhg, (figures - TYPICAL_CURVE) / _SPREAD))
+
+    guess = np.clip(start, np.array(_LOWEST) + 1e-6, np.array(_HIGHEST) - 1e-6)
+    fit = least_squares(
+        residuals, guess, bounds=(_LOWEST, _HIGHEST), loss="soft_l1", f_scale=2.0, x_scale="jac"
+    )
+    scale = max(1.0, 2 * fit.cost / len(observations))
+    variance = np.linalg.pinv(fit.jac.T @ fit.jac)[0, 0] * scale
+    return PumpCurve(*map(float, fit.x)), float(np.sqrt(variance))

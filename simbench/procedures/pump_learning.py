@@ -1,0 +1,85 @@
+"""`calibrate pump`: learn the pump from a few inflations, judge the fit, and store it."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from simbench.bench.learning import PumpLesson
+from simbench.bench.pulsing import Tick
+from simbench.errors import PoorFit
+from simbench.files.pump_calibration import save_pump_calibration
+from simbench.language import tr
+from simbench.nibp.pump_fit import FEWEST_CLEAR_PULSES, fit_flaw, fit_lag, fit_pump
+from simbench.nibp.pump_model import PumpCalibration
+from simbench.nibp.pump_probe import Observation
+from simbench.procedures.connecting import Connection
+from simbench.procedures.simulating import start_virtual_monitor
+
+USUAL_CYCLES = 3
+
+
+@dataclass(frozen=True)
+class LearnedPump:
+    calibration: PumpCalibration
+    observations: tuple[Observation, ...]
+    path: Path
+
+    def figures(self) -> list[tuple[str, str]]:
+        """Labels and values, for showing the fit."""
+        calibration, fit = self.calibration, self.calibration.fit
+        assert fit is not None
+        curve = calibration.curve
+        return [
+            (tr("Pulses measured"), f"{fit.pulses}"),
+            (tr("Pressures covered"), f"{fit.lowest_mmhg:.0f}–{fit.highest_mmhg:.0f} mmHg"),
+            (
+                tr("Dead duty at 100 mmHg"),
+                f"{curve.dead_duty:.3f} ± {fit.dead_duty_uncertainty:.3f}",
+            ),
+            (tr("Its growth per 100 mmHg"), f"{curve.dead_duty_per_100_mmhg:.3f}"),
+            (tr("Extra duty to start"), f"{calibration.starting_duty:.3f}"),
+            (
+                tr("Largest pulse at 50, 100 and 200 mmHg"),
+                ", ".join(f"{curve.height_at(1.0, mmhg):.1f}" for mmhg in (50, 100, 200)) + " mmHg",
+            ),
+            (tr("Spin-up time"), f"{1000 * calibration.spin_up_s:.0f} ms"),
+            (tr("Quality of the fit"), f"R² {fit.r_squared:.3f}, ±{fit.residual_mmhg:.2f} mmHg"),
+        ]
+
+
+def learn_pump(
+    connection: Connection,
+    cycles: int = USUAL_CYCLES,
+    on_cycle: Callable[[int], None] | None = None,
+    on_tick: Tick | None = None,
+) -> LearnedPump:
+    """`on_cycle` is told the number of the inflation that the bench now waits for."""
+    bench = connection.bench
+    lesson = PumpLesson(bench)
+    for number in range(1, cycles + 1):
+        if on_cycle:
+            on_cycle(number)
+        start_virtual_monitor(connection)
+        lesson.attend_inflation(on_tick)
+    lag = fit_lag(lesson.histories)
+    observations = lesson.observations(lag)
+    clear = sum(seen.clear for seen in observations)
+    if clear < FEWEST_CLEAR_PULSES:
+        raise PoorFit(
+            tr(
+                "Only {clear} clear pulses were measured; {needed} are needed.",
+                clear=clear,
+                needed=FEWEST_CLEAR_PULSES,
+            ),
+            tr("Check the pump's power and hose, and learn again with more measurements."),
+        )
+    calibration = fit_pump(observations, lag)
+    if flaw := fit_flaw(calibration):
+        raise PoorFit(*flaw)
+    calibration = calibration.model_copy(
+        update={"date": datetime.date.today(), "virtual": bench.info.virtual}
+    )
+    path = save_pump_calibration(calibration, connection.virtual_pump)
+    bench.pump = calibration
+    return LearnedPump(calibration, tuple(observations), path)
