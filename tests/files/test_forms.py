@@ -1,6 +1,5 @@
 """Every reader gives the values that were written, whatever form the file was saved in."""
 
-import dataclasses
 import math
 
 import pytest
@@ -60,7 +59,7 @@ def rules(path):
             rule.result,
             rule.explanation,
             len(rule.conditions),
-            dataclasses.astuple(rule.conditions[-1])[1][0][1],
+            rule.conditions[-1].limits[0][1],
         ]
         for rule in load_rules(path, only=True)
     ]

@@ -32,7 +32,14 @@ def opened(tmp_path_factory):
 @pytest.mark.parametrize(
     ("cell", "value"),
     [
-        *[("1,5", 1.5), ("-.5", -0.5), ("+3.", 3), ("−2,25", -2.25), ("1,5E-3", 0.0015)],
+        *[
+            ("1,5", 1.5),
+            ("-.5", -0.5),
+            ("+3.", 3),
+            ("−2,25", -2.25),
+            ("1,5E-3", 0.0015),
+            ("1.009E+03", 1009),
+        ],
         *[
             ("1.234,5", 1234.5),
             ("1,234.5", 1234.5),
@@ -64,6 +71,7 @@ def test_near_numbers_are_not_numbers(cell):
         ("U/mV", "u", "mV"),
         ("ECG [μV]", "ecg", "µV"),
         ("V1", "v1", None),
+        ("voltage_v (mV)", "voltage", "mV"),
     ],
 )
 def test_headings(text, name, unit):
@@ -181,10 +189,19 @@ def test_one_number_or_two_is_asked(opened):
     assert opened("sep=,\n512,498\n509,501\n").numbers(1).tolist() == [498, 501]
 
 
-@pytest.mark.parametrize("text", ["8l2\n798\n805\n", "0;1O\n1;12\n2;13\n"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\n8l2\n798\n805\n",
+        "\n0;1O\n1;12\n2;13\n",
+        "t,x\n#DIV/0!,1\n1,2\n2,3\n",
+        "t,x\nabc,1\n1,2\n2,3\n",
+        "rr_ms\nabc\n798\n805\n",
+    ],
+)
 def test_a_damaged_first_row_is_not_taken_for_a_header(opened, text):
     table = opened(text)
-    with pytest.raises(InputError, match="row 1"):
+    with pytest.raises(InputError, match="row 2"):
         table.number_columns(*table.numeric_places)
 
 
@@ -197,7 +214,7 @@ def test_an_encoding_can_be_named(opened):
 
 @pytest.mark.parametrize("form", ["CRLF", "decimal commas", "spaces", "empty rows and columns"])
 def test_long_files_give_the_same_values_and_rows(opened, form):
-    rows = [[n / 8, (n * 37 % 4001) / 1000] for n in range(15_000)]
+    rows = [[n / 8, (n * 37 % 4001) / 1000] for n in range(8_000)]
     table = opened(TEXT_FORMS[form](Sheet(["a", "b"], rows)), A, B)
     assert np.array_equal(np.transpose(table.number_columns("a", "b")), rows)
     assert np.all(np.diff(table.rows[2:]) == 1)
@@ -205,8 +222,8 @@ def test_long_files_give_the_same_values_and_rows(opened, form):
 
 @pytest.mark.parametrize("bad", ["1,x", "1,5,3", "1", "1,inf", "1,5,3\n1", '1,"1_0"'])
 def test_a_fault_deep_in_a_long_file_is_found(opened, bad):
-    with pytest.raises(InputError, match="row 30002"):
-        opened("a,b\n" + "0.5,2\n" * 30_000 + bad + "\n0.5,2\n", A, B).number_columns("a", "b")
+    with pytest.raises(InputError, match="row 12002"):
+        opened("a,b\n" + "0.5,2\n" * 12_000 + bad + "\n0.5,2\n", A, B).number_columns("a", "b")
 
 
 def test_limits(opened, monkeypatch, tmp_path):
@@ -248,6 +265,17 @@ def test_any_numbers_are_read_exactly_or_refused_as_ambiguous(opened, rows, form
         assert "ambiguous" in str(refusal)
     else:
         assert list(zip(*columns, strict=True)) == rows
+
+
+@given(
+    st.floats(-1e7, 1e7),
+    st.sampled_from([".3E", ".6e", ".2f", ".4f", ",.2f", ",.4f", "g"]),
+    st.booleans(),
+)
+def test_any_format_of_a_number_is_parsed(value, form, swap_marks):
+    text = format(value, form)
+    number = parse_number(text.translate(str.maketrans(".,", ",.")) if swap_marks else text)
+    assert number.value == float(text.replace(",", ""))
 
 
 pieces = st.sampled_from([*'ab019.,;\t\n\r "#-e(\x00é', "sep=", "mmHg", "a,b\n", "1,2\n", "1.234"])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
-from simbench.files.tables.units import unit_named
+from simbench.files.tables.units import factor, unit_named
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WORDS = re.compile(r"[^\W_]+")
@@ -33,13 +33,13 @@ def parse_heading(text: str) -> Heading:
             remark = inside.strip()
     text = _BRACKETS.sub(" ", text).strip(" '\":*")
     words = list(_WORDS.finditer(text))
-    if unit is None:
-        # The longest ending first, so that "pulse /min" is not taken to be in minutes.
-        for count in range(max(1, len(words) - 3), len(words)):
-            ending = text[words[count - 1].end() :].lstrip(" _,;:-")
-            if unit := unit_named(ending) or unit_named(ending.lstrip("/. ")):
-                words = words[:count]
-                break
+    # The longest ending first, so that "pulse /min" is not taken to be in minutes.
+    for count in range(max(1, len(words) - 3), len(words)):
+        ending = text[words[count - 1].end() :].lstrip(" _,;:-")
+        named = unit_named(ending) or unit_named(ending.lstrip("/. "))
+        if named and (unit is None or factor(named, unit)):
+            words, unit = words[:count], unit or named
+            break
     names = [word[0] for word in words]
     if unit and len(names) > 1 and names[-1] in ("in", "dalam"):
         names.pop()

@@ -1,15 +1,17 @@
 """Which of a table's first rows are titles, which is the header, and where the values begin."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from simbench.files.tables.columns import Column
+from simbench.files.tables.columns import Column, parse_heading
 from simbench.files.tables.numbers import is_blank, is_number
 from simbench.files.tables.splitting import Row, is_comment
 from simbench.files.tables.units import unit_named
 
 SAMPLE_ROWS = 60
+_FORMULA_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def numeric_layout(rows: list[Row]) -> Layout | None:
         return None
     while first and _is_damaged_values(rows[first - 1], places):
         first -= 1
+    if first > 1 and _is_better_header(rows[first - 2], rows[first - 1], places):
+        first -= 1
     for index in (first - 2, first - 1):
         if index >= 0 and _is_header(rows[index], places):
             layout = _under_header(rows, index)
@@ -78,9 +82,23 @@ def _is_damaged_values(row: Row, places: list[int]) -> bool:
     cells = [row.cell(at) for at in sorted(places)]
     if is_comment(row.cells[0]) or not any(cells):
         return False
-    return all(is_blank(cell) or _is_mostly_digits(cell) for cell in cells) or (
-        len(cells) > 1 and is_number(cells[0])
+    if any(map(_FORMULA_ERROR.fullmatch, cells)) or (len(cells) > 1 and is_number(cells[0])):
+        return True
+    return all(is_blank(cell) or _is_mostly_digits(cell) for cell in cells)
+
+
+def _is_better_header(upper: Row, lower: Row, places: list[int]) -> bool:
+    """Whether `lower` is a damaged first row of values under the header `upper`."""
+    if len(upper.cells) != len(lower.cells) or not _is_header(upper, places):
+        return False
+    if is_comment(lower.cells[0]) or lower.number > upper.number + 1:
+        return False
+    upper_units, lower_units = (
+        any(parse_heading(cell).unit for cell in row.cells) for row in (upper, lower)
     )
+    has_values = any(is_number(lower.cell(at)) for at in places)
+    names_units = upper_units and not any(map(str.isdigit, "".join(upper.cells)))
+    return has_values or (names_units and not lower_units and " " not in lower.cells[0])
 
 
 def _is_mostly_digits(cell: str) -> bool:

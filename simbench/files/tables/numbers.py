@@ -53,7 +53,7 @@ def parse_number(cell: str) -> Number | None:
         return None
     sign, digits, exponent = match.groups("")
     doubtful = not exponent and _EITHER_WAY.fullmatch(digits) is not None
-    if not doubtful and (grouped := _GROUPED.fullmatch(digits)):
+    if not doubtful and not exponent and (grouped := _GROUPED.fullmatch(digits)):
         digits, mark = digits.replace(grouped[1], ""), OTHER_MARK[grouped[1]]
     else:
         digits = digits.replace(" ", "").replace("'", "").replace("’", "")

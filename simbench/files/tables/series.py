@@ -37,7 +37,10 @@ class Series:
     def has_doubts(self) -> bool:
         return any(self._doubtful.values())
 
-    def add_plain(self, values: NDArray[np.float64]) -> None:
+    def add_plain(self, values: NDArray[np.float64], marks: set[str]) -> None:
+        """`values` were parsed with the decimal mark that the file had already shown."""
+        if not self.marks and (values % 1).any():
+            self.marks |= marks
         self._note_bare()
         self._values.frombytes((values * self._factor(self._heading_unit)).tobytes())
 

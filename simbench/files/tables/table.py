@@ -130,7 +130,7 @@ class Table:
                 plain = self._plain_numbers(part, places, columns, marks)
             if isinstance(part, Block) and plain is not None:
                 for series, values in zip(columns, plain.T, strict=True):
-                    series.add_plain(values)
+                    series.add_plain(values, marks)
                 row_numbers.append(range(part.first_number, part.first_number + len(plain)))
             else:
                 rows = self._body.rows_of(part)

@@ -25,4 +25,4 @@ def stated_rate_hz(table: Table) -> float | None:
 
 
 def is_marked_virtual(table: Table) -> bool:
-    return any(_VIRTUAL.search(title) for title in table.titles)
+    return any(_VIRTUAL.search(title) for title in (*table.titles, *table.headers))
