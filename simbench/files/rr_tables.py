@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simbench.ecg.hrv.intervals import Intervals
+from simbench.ecg.hrv.intervals import USUAL_MS, Intervals
 from simbench.errors import InputError
 from simbench.files import ecg_tables, series_shapes
 from simbench.files.ecg_devices import is_opensignals
@@ -18,6 +18,8 @@ _ROLES_OF: dict[Kind | None, tuple[Role, ...]] = {
     "samples": (Role.COUNTER, Role.BEAT_TIME),
     "heart-rate": (Role.HEART_RATE,),
 }
+_MS_PER: dict[Unit | None, float] = {"ms": 1.0, "s": 1000.0}
+_UNIT_OF: dict[float | None, Unit] = {1.0: "ms", 1000.0: "s"}
 _CLOCK_TIMES_START_S = 1e6  # a calendar clock, not the time since the recording began
 
 
@@ -48,6 +50,8 @@ def _is_densely_timed(table: HeartTable, values: Floats) -> bool:
 
 
 def read_table_rr(table: HeartTable, hints: FileHints) -> RrRecording:
+    if hints.signal is None and (in_one_row := _read_one_row(table, hints)):
+        return in_one_row
     place = _value_place(table, hints)
     _check_is_the_only_choice(table, place, hints)
     values = table.values(place)
@@ -58,12 +62,19 @@ def read_table_rr(table: HeartTable, hints: FileHints) -> RrRecording:
         )
     if (values < 0).any():
         raise table.table.error(int((values < 0).argmax()), place, tr("is below zero"))
-    named_scale = {"ms": 1.0, "s": 1000.0}[hints.unit] if hints.unit else table.scale(place, "ms")
+    named_scale = _MS_PER.get(hints.unit) or table.scale(place, "ms")
     kind = hints.kind or _kind(table, place, hints, named_scale)
     warnings = []
     scale = None
     if kind == "intervals":
         scale = _checked_scale(table, _typical(values), named_scale)
+        if (tiny := (values > 0) & (values * scale <= USUAL_MS[1] / 1000)).any():
+            raise table.table.error(
+                int(tiny.argmax()),
+                place,
+                tr("is far too short for an interval"),
+                tr("Give every interval in the same unit."),
+            )
         intervals = Intervals.from_rr(values * scale, _pauses_s(table, place, values * scale))
     elif kind == "heart-rate":
         rr_ms = 60_000 / np.where(values > 0, values, np.nan)
@@ -89,9 +100,9 @@ def read_table_rr(table: HeartTable, hints: FileHints) -> RrRecording:
         intervals = Intervals.from_beats(beats_s)
     if missing := int((~(values[1:] > 0)).sum()):
         warnings.append(tr("Empty or zero values, taken for gaps: {count}.", count=missing))
-    units: dict[float | None, Unit] = {} if kind == "samples" else {1.0: "ms", 1000.0: "s"}
+    unit = None if kind == "samples" else _UNIT_OF.get(scale)
     all_warnings = (*table.table.warnings, *warnings)
-    return RrRecording(intervals, "table", kind, units.get(scale), table.virtual, all_warnings)
+    return RrRecording(intervals, "table", kind, unit, table.virtual, all_warnings)
 
 
 def _value_place(table: HeartTable, hints: FileHints) -> int:
@@ -102,16 +113,39 @@ def _value_place(table: HeartTable, hints: FileHints) -> int:
             return table.places[0]
     place, places = ecg_tables.signal_place(table, hints.signal)
     if hints.signal is None and not table.table.headers and len(places) > 1:
-        fitting = [at for at in places if interval_scale(_typical(table.values(at)))]
-        steady = [at for at in fitting if not is_running(table.values(at))]
+        steady = _like_intervals(table, places)
         if steady and not series_shapes.is_waveform(table.values(place)):
             return steady[0]
     return place
 
 
+def _like_intervals(table: HeartTable, places: list[int]) -> list[int]:
+    """Not times, which only grow, nor flags, which stay the same."""
+    fitting = [at for at in places if interval_scale(_typical(table.values(at)))]
+    varying = [at for at in fitting if len(np.unique(table.values(at))) > 2]
+    return [at for at in varying if not is_running(table.values(at))]
+
+
+def _read_one_row(table: HeartTable, hints: FileHints) -> RrRecording | None:
+    """A list of intervals that was written across, not down."""
+    if len(table.places) < 3 or table.table.headers or len(table.values(table.places[0])) > 1:
+        return None
+    values = np.concatenate([table.values(place) for place in table.places])
+    if hints.kind not in (None, "intervals") or is_running(values):
+        raise InputError(
+            tr("The numbers in {path} stand in one row.", path=table.path),
+            tr("Write one value on each line."),
+        )
+    scale = _checked_scale(table, _typical(values), _MS_PER.get(hints.unit))
+    intervals = Intervals.from_rr(values * scale)
+    return RrRecording(intervals, "table", "intervals", _UNIT_OF[scale], table.virtual)
+
+
 def _check_is_the_only_choice(table: HeartTable, place: int, hints: FileHints) -> None:
     others = table.with_role(Role.UNKNOWN)
-    if hints.signal is None and table.heading(place) and place in others and len(others) > 1:
+    if len(others) > 1 and not table.table.headers:
+        others = _like_intervals(table, others)
+    if hints.signal is None and place in others and len(others) > 1:
         raise InputError(
             tr("No column of {path} is headed RR or ECG.", path=table.path),
             tr(

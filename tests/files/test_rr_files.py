@@ -12,7 +12,7 @@ BEATS_MS = np.cumsum([400, *RR_MS])
 
 
 def columns(*series):
-    return [",".join(map(str, row)) for row in zip(*series, strict=True)]
+    return [";".join(map(str, row)) for row in zip(*series, strict=True)]
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,8 @@ def test_only_normal_beats_on_request(real_data):
         ([f"{ms / 1000:.3f}".replace(".", ",") for ms in RR_MS], None, {}),
         (RR_MS / 1000, "RR (s)", {}),
         (RR_MS, "ms", {}),
+        ([" ".join(map(str, RR_MS))], None, {}),
+        (columns([1] * len(RR_MS), RR_MS), None, {}),
         (BEATS_MS / 1000, None, {}),
         (BEATS_MS / 1000 + 600, None, {}),
         (BEATS_MS / 1000 + 1.7e9, "timestamp", {}),
@@ -60,7 +62,7 @@ def test_only_normal_beats_on_request(real_data):
         (60_000 / RR_MS, None, {"kind": "heart-rate"}),
         (columns(BEATS_MS[1:] / 1000, RR_MS / 1000), None, {}),
         (columns(range(len(RR_MS)), RR_MS), None, {}),
-        (columns(BEATS_MS[:-1], 60_000 // RR_MS, RR_MS), "time,HR,RR-interval [ms]", {}),
+        (columns(BEATS_MS[:-1], 60_000 // RR_MS, RR_MS), "time;HR;RR-interval [ms]", {}),
     ],
 )
 def test_every_way_of_writing_the_same_beats(tmp_path, values, header, hints):
@@ -83,14 +85,16 @@ def test_three_growing_values(tmp_path, values, expected):
         (BEATS_MS // 4, None, {}, "--rate HZ.*--unit ms"),
         (BEATS_MS, None, {}, "--rate HZ.*--unit ms"),
         (60_000 / RR_MS, None, {}, "--kind heart-rate"),
-        (columns(range(len(RR_MS)), 60_000 // RR_MS), "time_s,hr", {}, "--kind heart-rate"),
+        (columns(range(len(RR_MS)), 60_000 // RR_MS), "time_s;hr", {}, "--kind heart-rate"),
         (RR_MS / 1000, "rr_ms", {}, "not a heartbeat"),
         (RR_MS, None, {"unit": "s"}, "not a heartbeat"),
         (RR_MS / 100, None, {}, "--unit"),
         ([800, -5, 800], "rr", {}, "row 3"),
         ([800, "oops", 800, 810], "rr", {}, "row 3"),
-        (columns(RR_MS, RR_MS), "left,right", {}, "--signal"),
+        (columns(RR_MS, RR_MS), "left;right", {}, "--signal"),
         (RR_MS, "pressure_mmhg", {}, "simbench trace"),
+        (columns(RR_MS, RR_MS[::-1]), None, {}, "--signal"),
+        ([*RR_MS, 0.8], None, {}, "same unit"),
         ([0, 0], "rr", {}, "no intervals"),
         (["[Params]", "Interval=5", "[HRData]", "72"], None, {}, "R-R mode"),
         (RR_MS, None, {"normal_only": True}, "--correct"),
@@ -103,7 +107,7 @@ def test_refusals_name_the_way_out(tmp_path, values, header, hints, message):
 
 def test_a_clock_shows_where_beats_were_dropped(tmp_path):
     rows = columns(BEATS_MS[1:], RR_MS)
-    path = write_lines(tmp_path / "x.csv", rows[:20] + rows[21:], "since_start,rr")
+    path = write_lines(tmp_path / "x.csv", rows[:20] + rows[21:], "since_start;rr")
     intervals = read_rr_or_ecg(path).intervals
     assert np.flatnonzero(~intervals.follows).tolist() == [0, 20]
     assert intervals.span_s == pytest.approx(RR_MS.sum() / 1000)
