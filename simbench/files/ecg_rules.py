@@ -92,8 +92,21 @@ def _open(path: Path) -> Table:
 
 
 def _take_thesis_order(table: Table, columns: list[Column]) -> None:
+    if not _has_thesis_shape(table):
+        raise InputError(
+            tr(
+                "{file} has neither a header nor the twelve columns of a rule table.",
+                file=table.source,
+            ),
+            tr("Begin the file with this line: {names}", names=",".join(_THESIS_COLUMNS)),
+        )
     for place, column in enumerate(columns[: len(_THESIS_COLUMNS)]):
         table.assign(column, place)
+
+
+def _has_thesis_shape(table: Table) -> bool:
+    width = len(_THESIS_COLUMNS)
+    return any(table.texts(width - 1)) and not any(table.texts(width))
 
 
 def _rows(table: Table) -> list[_Row]:

@@ -10,6 +10,7 @@ from simbench.ecg.waves.grid import (
     Flags,
     Floats,
     Indices,
+    levelled,
     middle_mean,
     smooth,
     steps,
@@ -19,11 +20,13 @@ from simbench.ecg.waves.grid import (
 from simbench.ecg.waves.matching import Pattern
 
 P_CALM_S = 0.008
+SHORTEST_PR = steps(0.08)
 LONGEST_FIXED_PR = steps(0.42)
 LONGEST_PR = steps(0.56)
-AGREEMENT = 0.6  # median correlation of a beat's P with the average of the others
+AGREEMENT = 0.7  # median correlation of a beat's P with the average of the others
 SMALLEST = 0.012  # of the QRS height
 CLOSE_FIT = 0.9
+FLUTTER_CYCLES = np.arange(steps(0.16), steps(0.28))
 FEWEST_WITNESSES = 4
 
 
@@ -79,7 +82,11 @@ def _copies_of(pattern: Pattern, calm: Floats, qrs_onsets: Indices, free_from: I
 
 def _search_before(calm: Floats, pattern: Pattern, free_from: int, qrs_onset: int) -> int | None:
     first = max(free_from, qrs_onset - LONGEST_PR)
-    return _search(calm, pattern, first + pattern.rise, qrs_onset - pattern.fall)
+    peak = _search(calm, pattern, first + pattern.rise, qrs_onset - pattern.fall)
+    if peak is None or qrs_onset - peak + pattern.rise < SHORTEST_PR:
+        return None
+    rest = np.r_[calm[first : peak - pattern.rise], calm[peak + pattern.fall : qrs_onset]]
+    return peak if len(rest) < 2 or np.ptp(pattern.shape) > 3 * np.std(rest) else None
 
 
 def _in_each_beat(
@@ -106,7 +113,7 @@ def _at_fixed_pr(
     room = int(np.clip(np.median(qrs_onsets - free_from), 0, LONGEST_FIXED_PR))
     average = middle_mean(windows(signal, qrs_onsets, LONGEST_PR, 0))
     span = p_span(average, LONGEST_PR - room, LONGEST_PR)
-    if span is None:
+    if span is None or LONGEST_PR - span.onset < SHORTEST_PR:
         return None
     pattern = Pattern(smooth(average, P_CALM_S), span)
     peaks = qrs_onsets - LONGEST_PR + span.peak
@@ -176,3 +183,23 @@ def find_blocked_p(
         first = max(int(middle - slack), free_from[beat] + pattern.rise)
         blocked[beat] = _search(calm, pattern, first, int(middle + slack)) is not None
     return blocked
+
+
+def is_flutter(
+    calm: Floats, pattern: Pattern | None, p_peaks: Floats, qrs_offsets: Indices
+) -> bool:
+    """Flutter waves agree with each other as P waves do, but come in an unbroken train.
+
+    Three in a row must fit between two beats, so flutter with 2:1 block passes unseen.
+    """
+    room = p_peaks[1:] - qrs_offsets[:-1]
+    roomy = room > 2 * FLUTTER_CYCLES[0] + steps(0.06)
+    if pattern is None or roomy.sum() < 3:
+        return False
+    reach = 3 * int(FLUTTER_CYCLES[-1])
+    peaks = p_peaks[1:][roomy].astype(np.intp)
+    average = middle_mean(levelled(windows(calm, peaks, reach, 0)))
+    cycles = FLUTTER_CYCLES[np.median(room[roomy]) - steps(0.06) > 2 * FLUTTER_CYCLES]
+    one, two = (pattern.match(average, reach - back * cycles) for back in (1, 2))
+    alike = (one.correlation > CLOSE_FIT) & (one.gain > 0.6) & (one.gain < 1.7)
+    return bool(np.any(alike & (two.correlation > 0.8) & (two.gain > 0.3) & (two.gain < 2.5)))

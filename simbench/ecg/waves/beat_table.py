@@ -32,7 +32,7 @@ class Waves:
     p: Wave
     qrs: Wave
     t: Wave
-    st_level: Floats  # 60 ms after the QRS
+    st_level: Floats  # 60 ms after the QRS, or at an earlier T onset
     noise: Floats  # what is not explained by like beats, as a share of the QRS height
     typical: Flags  # of the commonest shape among its neighbours
     repeated: Flags  # some neighbour has the same shape

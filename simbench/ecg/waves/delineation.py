@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from simbench.ecg.waves.atrial import P_CALM_S, find_blocked_p, find_p_waves
+from simbench.ecg.waves.atrial import P_CALM_S, find_blocked_p, find_p_waves, is_flutter
 from simbench.ecg.waves.beat_table import Wave, Waves
 from simbench.ecg.waves.families import Family, sort_into_families
 from simbench.ecg.waves.grid import (
@@ -34,7 +34,7 @@ CONTEXT_BEATS = 2
 LONGEST_RR_S = 10.0  # beats further apart are not measured together
 MARGIN_S = 1.5
 CROWDED = steps(0.5)
-ST_AFTER_J = steps(0.06)
+ST_AFTER_J = steps(0.02), steps(0.06)  # the later, unless the T wave has begun by then
 
 
 def delineate(
@@ -77,7 +77,8 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
         waves.noise[family.members] = _noise(signal, family) / (heights[family.members] + 1e-30)
         waves.repeated[family.members] = len(family.members) > 1
     waves.typical[_usual_family(families, qrs, p).members] = True
-    waves.st_level[:] = windows(signal, qrs[:, 2] + ST_AFTER_J, 2, 2).mean(axis=1)
+    st_delays = np.clip(np.fmin(t[:, 0] - qrs[:, 2], ST_AFTER_J[1]), *ST_AFTER_J).astype(np.intp)
+    waves.st_level[:] = windows(signal, qrs[:, 2] + st_delays, 2, 2).mean(axis=1)
     lost = _lost(samples, rate_hz, len(signal))
     for wave, spans in ((waves.p, p), (waves.qrs, qrs.astype(float)), (waves.t, t)):
         _fill(wave, spans, signal, lost, start_s)
@@ -104,6 +105,8 @@ def _find_p_and_t(
             t[own] = find_t_waves(signal, qrs[own], next_qrs[own], next_qrs[own], height)
     free_from = np.r_[0, np.where(np.isnan(t[:, 2]), latest, t[:, 2])[:-1]].astype(np.intp)
     p, usual_p = find_p_waves(signal, calm, groups, qrs[:, 0], free_from)
+    if is_flutter(calm, usual_p, p[:, 1], qrs[:, 2]):
+        p[:] = np.nan
     return p, t, find_blocked_p(calm, usual_p, p[:, 1], free_from)
 
 

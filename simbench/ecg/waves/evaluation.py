@@ -74,7 +74,7 @@ class Evaluation:
             return tr("A wide QRS or a fast rate shifts the ST level by itself.")
         if key.startswith(("pq_", "pr_")):
             return tr("Most beats have no P wave.")
-        if key.startswith("qt") and not self.measures["t_present"]:
+        if key.startswith(("qt", "t_")) and not self.measures["t_present"]:
             return tr("Most beats have no T wave.")
         return tr("Too few like beats follow one another.")
 

@@ -18,6 +18,7 @@ HALF_WIDTH = steps(0.1)
 LARGEST_SHIFT = steps(0.04)
 SAME_SHAPE = 0.88  # correlation
 SAME_SIZE = 1.8  # ratio
+SAME_WIDTH = 1.3  # ratio
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,12 @@ def sort_into_families(signal: Floats, beats: Indices) -> list[Family]:
     shapes = levelled(windows(calm, np.add.outer(centres, shifts), HALF_WIDTH, HALF_WIDTH))
     sizes = np.linalg.norm(shapes[:, LARGEST_SHIFT], axis=1)
     shapes = unit_length(shapes)
+    sharpness = np.linalg.norm(np.diff(shapes[:, LARGEST_SHIFT]), axis=1)
     likeness = np.einsum("ak,bsk->abs", shapes[:, LARGEST_SHIFT], shapes)
     best = likeness.max(axis=2)
-    comparable = sizes[:, None] <= SAME_SIZE * sizes
+    comparable = (sizes[:, None] <= SAME_SIZE * sizes) & (
+        sharpness[:, None] <= SAME_WIDTH * sharpness
+    )
     alike = (best > SAME_SHAPE) & comparable & comparable.T | np.eye(len(beats), dtype=bool)
     families = []
     left = np.arange(len(beats))

@@ -63,6 +63,7 @@ QUANTITIES = (
     Quantity("pr_spread_ms", "SpreadPR", tr("Spread of PR"), "ms"),
     Quantity("st_mv", "LevelST", tr("ST level"), "mV", 2),
     Quantity("st_deviation_mv", "DeviationST", tr("ST shift, up or down"), "mV", 2),
+    Quantity("t_height_percent", "HeightT", tr("Height of T against QRS"), "%"),
     Quantity("p_percent", "PercentP", tr("Beats with a P wave"), "%"),
     Quantity("lowest_bpm", "LowestBPM", tr("Lowest sustained rate"), "bpm"),
     Quantity("highest_bpm", "HighestBPM", tr("Highest sustained rate"), "bpm"),
@@ -119,6 +120,9 @@ def _of_waves(waves: Waves, readability: Readability, rhythm: Rhythm, in_mv: boo
         "p_present": p_share >= 0.5,
         "qrs_present": True,
         "t_present": t_share >= 0.5,
+        "t_height_percent": _median(
+            100 * np.abs(waves.t.amplitude / (waves.qrs.amplitude + 1e-30))[usual]
+        ),
         "p_percent": 100 * p_share,
         "st_mv": st_mv,
         "st_deviation_mv": None if st_mv is None else abs(st_mv),

@@ -19,6 +19,7 @@ GOOD_PERCENT = 90
 POOR_PERCENT = 60
 QUIET = np.array([0.3, 0.45])  # of the QRS slope and height: more may be a beat that was missed
 BEAT_COVERS_S = 2.0  # so long without a beat at either end of a recording is unremarkable
+CUT_OFF_S = 0.2  # a beat so near either end was not recorded whole
 LOOK_S = 30.0  # long stretches are examined in pieces of this length
 FLAT_MV = 0.15
 FLAT_STEPS = 10  # of the converter
@@ -55,16 +56,17 @@ def assess(signal: Floats, rate_hz: float, waves: Waves, in_mv: bool) -> Readabi
     flaws = unusable_spans(signal, rate_hz)
     end_s = len(signal) / rate_hz
     start_s = _start_s(flaws, end_s)
-    beats = _readable_beats(waves) & (waves.beats_s >= start_s)
+    whole = (waves.beats_s > start_s + CUT_OFF_S) & (waves.beats_s < end_s - CUT_OFF_S)
+    beats = _readable_beats(waves) & whole
     # Stretches run from the start to the first beat, from beat to beat, and on to the end.
-    edges_s = np.r_[start_s, np.maximum(waves.beats_s, start_s), end_s]
+    edges_s = np.r_[start_s, waves.beats_s[whole], end_s]
     lengths_s = np.diff(edges_s)
     # A flat line may be a heart that has stopped, so it stays in as a pause.
     readable = unbroken(edges_s, [span for span in flaws if span.flaw is not Flaw.FLAT])
-    readable &= np.r_[True, beats] & np.r_[beats, True] & beats.any()
-    for index in np.flatnonzero(readable & _overlong(lengths_s)):
+    readable &= np.r_[True, beats[whole]] & np.r_[beats[whole], True] & beats.any()
+    for index in np.flatnonzero(readable & _overlong(lengths_s)).tolist():
         readable[index] = _is_quiet(signal, rate_hz, edges_s, index)
-    short_ends = [end for end in (0, -1) if lengths_s[end] < BEAT_COVERS_S and len(beats)]
+    short_ends = [end for end in (0, -1) if lengths_s[end] < BEAT_COVERS_S and whole.any()]
     lengths_s[short_ends] = 0
     percent = 100 * lengths_s[readable].sum() / max(lengths_s.sum(), 1e-9)
     silences_s = np.where(readable, lengths_s, 0)
@@ -76,8 +78,8 @@ def assess(signal: Floats, rate_hz: float, waves: Waves, in_mv: bool) -> Readabi
     else:
         grade, reason = Grade.GOOD if percent >= GOOD_PERCENT else Grade.FAIR, None
     lost_s = np.cumsum(np.where(readable, 0, lengths_s))
-    rr_s = np.where(readable, lengths_s, np.nan)[:-1]
-    rr_s[:1] = np.nan
+    rr_s = np.full(len(beats), np.nan)
+    rr_s[np.flatnonzero(whole)[1:]] = np.where(readable, lengths_s, np.nan)[1:-1]
     return Readability(
         grade,
         reason,

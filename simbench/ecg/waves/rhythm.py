@@ -6,11 +6,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
+from simbench.ecg.quality import runs
 from simbench.ecg.waves.beat_table import Waves
 from simbench.ecg.waves.grid import Flags, Floats
 
 EARLY = 0.82  # of the usual interval
-EARLY_IF_ODD = 0.92  # the same, for a beat of another shape
+EARLY_IF_ODD = 0.92  # the same, for a beat of another shape with no P wave
 RECOVERY = 1.2  # the interval after an early beat, over the one before it
 LATE = 1.5
 PAUSE_S = 3.0
@@ -40,15 +41,25 @@ def follow_rhythm(waves: Waves, rr_s: Floats) -> Rhythm:
     fibrillating = (_local_median(change, np.isfinite(change), 16) > IRREGULAR) & (
         _local_share(waves.p.present, waves.typical & np.isfinite(rr_s), 17) < FEW_P_WAVES
     )
-    # Breathing shortens intervals by degrees; an early beat does so at once, and a rest follows.
-    sudden = (rr_s < EARLY * np.fmin(usual_s, before_s)) & ~(after_s < RECOVERY * rr_s)
-    sudden &= ~np.r_[waves.after_blocked_p, False][1:] & ~waves.after_blocked_p
-    premature = (odd & (rr_s < EARLY_IF_ODD * usual_s)) | (sudden & ~fibrillating)
+    short = rr_s < EARLY * usual_s
+    sudden = _abrupt_runs(short & ~waves.after_blocked_p, rr_s, before_s, after_s)
+    premature = (odd & (short | (rr_s < EARLY_IF_ODD * usual_s) & ~waves.p.present)) | (
+        sudden & ~fibrillating
+    )
     # The long interval after an early beat is that beat's doing.
-    late = (rr_s > LATE * usual_s) & plain & ~_previous(premature) & ~fibrillating
-    late &= ~(rr_s < 1.25 * np.fmin(before_s, after_s))
-    blocked = waves.after_blocked_p & plain & ~_previous(premature)
-    return Rhythm(usual_s, change, premature, late | blocked, fibrillating & np.isfinite(rr_s))
+    unprovoked = plain & ~_previous(premature | short) & ~fibrillating
+    late = (rr_s > LATE * usual_s) & (rr_s > 1.25 * np.fmin(before_s, after_s))
+    dropped = unprovoked & (late | waves.after_blocked_p)
+    return Rhythm(usual_s, change, premature, dropped, fibrillating & np.isfinite(rr_s))
+
+
+def _abrupt_runs(short: Flags, rr_s: Floats, before_s: Floats, after_s: Floats) -> Flags:
+    """Breathing shortens intervals by degrees; early beats start at once, and a rest follows."""
+    abrupt = np.zeros(len(short), dtype=bool)
+    for first, stop in runs(short):
+        rests = not after_s[stop - 1] < RECOVERY * rr_s[stop - 1]
+        abrupt[first:stop] = rests and not rr_s[first] > EARLY * before_s[first]
+    return abrupt
 
 
 def _previous(flags: Flags) -> Flags:

@@ -23,10 +23,14 @@ def find_qrs(signal: Floats, centres: Indices) -> Indices:
 def latest_t_peaks(qrs: Indices) -> Indices:
     """For every beat, the time after which a hump is no longer its T wave."""
     gaps = np.maximum(np.diff(qrs[:, 0]), 1)
-    usual = np.median(gaps) if len(gaps) else GRID_HZ
-    by_rate = T_PEAK_BY_ROOT_RR * np.sqrt(usual * GRID_HZ)
+    usual = np.median(np.convolve(gaps, [0.5, 0.5], "valid")) if len(gaps) > 1 else GRID_HZ
+    before, after = np.r_[usual, gaps], np.r_[gaps, usual]
     widening = np.maximum(qrs[:, 2] - qrs[:, 0] - steps(0.1), 0)
-    delays = np.minimum(by_rate, T_PEAK_BY_RR * np.r_[gaps, usual]) + widening
+    # An early beat does not shorten the T wave before it, hence the longer of the two intervals.
+    by_rate = np.minimum(
+        T_PEAK_BY_ROOT_RR * np.sqrt(usual * GRID_HZ), T_PEAK_BY_RR * np.maximum(before, after)
+    )
+    delays = np.minimum(by_rate + widening, after - steps(0.06))
     return qrs[:, 0] + delays.astype(np.intp)
 
 

@@ -32,6 +32,17 @@ DIAGNOSES = {
     "Premature beats": ["extrasystole"],
     "ST deviation": ["#STEMI", "#Ischemia", "supp.NSTEMI"],
 }
+OLIMEX = {
+    "nsr": "Normal sinus rhythm",
+    "s-brady": "Bradycardia",
+    "svt": "Tachycardia",
+    "vt-slow": "Tachycardia",
+    "afib": "Irregular rhythm with no P waves",
+    "2nd-Type1": "Dropped beats or pauses",
+    "sinus-pvc": "Premature beats",
+    "asys": "No QRS",
+    "vf": "Cannot evaluate",
+}
 
 
 @dataclass(frozen=True)
