@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-Tone = Literal["", "pass", "fail", "incomplete", "error", "struck", "strong"]
+Tone = Literal["", "pass", "fail", "incomplete", "error", "struck", "soft"]
 
 
 @dataclass(frozen=True)

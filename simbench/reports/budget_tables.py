@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from simbench.language import joined, tr
 from simbench.metrology.uncertainty import Budget, Component, source_name
 from simbench.records.record import Check, Record
-from simbench.reports.blocks import Block, Heading, Row, Table, changes
+from simbench.reports.blocks import Block, Cell, Heading, Row, Table, changes
 from simbench.reports.wording import (
     NOTHING,
     Wording,
@@ -34,19 +34,11 @@ def budget_blocks(record: Record, wording: Wording) -> Iterator[Block]:
     titles = {step.id: step.title for step in record.protocol.steps}
     for (step, _), results in tables.items():
         columns = {term: one for _, budget in results for term, one in _terms(budget).items()}
-        head = [
-            joined(
-                [
-                    source_name(one.source),
-                    joined(["(", distribution_name(one.distribution), ")"], ""),
-                ],
-                "\n",
-            )
-            for one in columns.values()
-        ]
+        names = [source_name(one.source) for one in columns.values()]
+        shapes = [Cell(distribution_name(one.distribution), "soft") for one in columns.values()]
         yield Table(
-            "l" + "R" * len(columns) + "rrrr",
-            [[titles.get(step, step), *head, "u", "ν", "k", "U95"]],
+            "L" + "R" * len(columns) + "rrrr",
+            [[titles.get(step, step), *names, "u", "ν", "k", "U95"], ["", *shapes, *[""] * 4]],
             [_row(check, budget, list(columns), wording) for check, budget in results],
             changes([(check.profile, check.series) for check, _ in results]),
         )
@@ -75,5 +67,5 @@ def _row(check: Check, budget: Budget, columns: list[Term], wording: Wording) ->
         wording.number(budget.standard_uncertainty, 3),
         "∞" if budget.dof is None else wording.number(budget.dof, 1 if budget.dof < 100 else 0),
         wording.number(budget.k, 2),
-        wording.uncertainty(budget.u95),
+        wording.u95(budget, check),
     ]

@@ -15,7 +15,7 @@ from simbench.reports.run_figures import step_figures
 from simbench.reports.wording import NOTHING, Wording, check_name, moment
 
 # More would push the signatures off the first page.
-_MOST_FAILURES_IN_SUMMARY = 4
+_MOST_FAILURES_IN_SUMMARY = 6
 
 
 def certificate(record: Record, wording: Wording) -> dict[str, Any]:
@@ -79,15 +79,29 @@ def _summary(record: Record, wording: Wording) -> Iterator[Block]:
 
     failed = [check for check in record.checks if check.verdict == "fail"]
     if failed:
+        numbers = {step.id: str(at) for at, step in enumerate(record.protocol.steps, start=1)}
         shown = failed[:_MOST_FAILURES_IN_SUMMARY]
         head = tr("Failed checks ({shown} of {count})", shown=len(shown), count=len(failed))
         rows = [
-            [check_name(check), wording.result(check), wording.limit(check), check.unit]
+            [
+                numbers[check.step],
+                check_name(check),
+                check.unit,
+                _failed_result(check, wording),
+                wording.limit(check),
+            ]
             for check in shown
         ]
-        yield Table("Lrrl", [[head, tr("Result"), tr("Limit"), tr("Unit")]], rows)
-    scope = [fact.text for fact in particulars.statements(record)][:2]
+        yield Table("rLlrr", [["", head, tr("Unit"), tr("Result"), tr("Limit")]], rows)
+    scope = [fact.text for fact in particulars.scope_facts(record)]
     yield Paragraph(joined(scope))
+
+
+def _failed_result(check: Check, wording: Wording) -> str:
+    """A value that only its guard band failed would look sound without its uncertainty."""
+    if check.in_guard_band:
+        return f"{wording.result(check)} ± {wording.u95(check.uncertainty, check)}"
+    return wording.result(check)
 
 
 def _method(record: Record) -> Iterator[Block]:
@@ -95,7 +109,7 @@ def _method(record: Record) -> Iterator[Block]:
     if record.protocol.description:
         yield Paragraph(record.protocol.description)
     overrides = [(tr("Departure"), line) for line in record.protocol.overrides]
-    rules = list(particulars.statements(record))[2:]
+    rules = particulars.rule_facts(record)
     yield Terms([*_rows(particulars.bench_facts(record)), *_rows(rules), *overrides])
 
 

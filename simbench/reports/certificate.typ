@@ -3,7 +3,7 @@
 
 #let ink = rgb("#17365d")
 #let soft = luma(85)
-#let rule = 0.4pt + luma(185)
+#let rule = 0.4pt + luma(160)
 #let shade = rgb("#eef2f7")
 #let tones = (
   pass: rgb("#17663a"),
@@ -14,7 +14,8 @@
 
 #set document(title: report.title + " " + report.number, author: report.laboratory.name)
 #set text(
-  font: ("Libertinus Serif", "DejaVu Sans"),
+  font: report.fonts,
+  fallback: false,
   size: 10pt,
   lang: report.language,
   ligatures: false,
@@ -76,14 +77,18 @@
 
 #let toned(cell) = {
   if cell.tone == "struck" { strike(cell.text) }
-  else if cell.tone == "strong" { strong(cell.text) }
+  else if cell.tone == "soft" { text(0.9em, soft, weight: "regular", cell.text) }
   else if cell.tone == "pass" { text(tones.pass, cell.text) }
   else if cell.tone in tones { text(tones.at(cell.tone), weight: "bold", cell.text) }
   else { cell.text }
-  if cell.mark != "" { h(0.1em) + super(typographic: false, size: 0.75em, cell.mark) }
+  if cell.mark != "" {
+    // Hung in the margin of the cell, so that the digits of a column stay in line.
+    let mark = box(width: 3em, align(left, text(0.75em, cell.mark)))
+    box(width: 0pt, place(bottom + left, dx: 0.1em, dy: -0.25em, mark))
+  }
 }
 
-#let set-table(it) = {
+#let set-table(it, noted) = {
   let letters = it.columns.clusters()
   let sides = (l: left, c: center, r: right)
   let dense = letters.len() > 13
@@ -93,14 +98,17 @@
     text(..style, toned(cell)),
   ))
   set text(if dense { 8.5pt } else { 9pt })
-  // A short table stays in one piece.
-  block(breakable: it.rows.len() > 12, table(
-    columns: letters.map(letter => if letter == upper(letter) { 1fr } else { auto }),
+  // A short table stays in one piece, and with its notes.
+  let long = it.rows.len() > 20
+  block(breakable: long, sticky: noted and not long, table(
+    columns: letters.map(letter => (L: 2.2fr, C: 1fr, R: 1fr).at(letter, default: auto)),
     align: (x, y) => sides.at(lower(letters.at(x))) + if y < it.head.len() { bottom } else { top },
-    inset: (x: if dense { 1.5pt } else { 4.5pt }, y: 3pt),
+    inset: (x: if dense { 1.5pt } else if letters.len() > 8 { 4pt } else { 7pt }, y: 3.2pt),
     fill: (_, y) => if y < it.head.len() { shade },
     stroke: (x, y) => (
-      top: if y == 0 { 0.7pt + ink } else if y - it.head.len() in it.breaks { rule },
+      top: if y == 0 { 0.7pt + ink }
+        else if y - it.head.len() in it.breaks { rule }
+        else if y > it.head.len() { 0.3pt + luma(228) },
       left: if it.group_columns > 0 and calc.rem-euclid(x - 1, it.group_columns) == 0 and x > 0 {
         rule
       },
@@ -116,12 +124,12 @@
 
 #let set-terms(rows, label-width) = grid(
   columns: (label-width, 1fr),
-  column-gutter: 2mm,
-  row-gutter: 0.62em,
+  column-gutter: 3mm,
+  row-gutter: 0.7em,
   ..rows.map(((label, value)) => (text(soft, label), value)).flatten(),
 )
 
-#let set-block(it) = {
+#let set-block(it, next) = {
   if it.kind == "heading" {
     block(sticky: true, above: if it.level == 1 { 1.9em } else { 1.5em }, below: 0.8em, {
       grid(
@@ -134,11 +142,12 @@
       if it.lead != "" { v(0.7em, weak: true) + par(text(9pt, soft, it.lead)) }
     })
   } else if it.kind == "paragraph" {
-    par(text(9.5pt, it.text))
+    block(above: 1.1em, below: 1.1em, text(9.5pt, it.text))
   } else if it.kind == "terms" {
-    if it.small { text(8.5pt, set-terms(it.rows, auto)) } else { text(9.5pt, set-terms(it.rows, 36mm)) }
+    if it.small { text(8.5pt, set-terms(it.rows, auto)) }
+    else { text(9.5pt, set-terms(it.rows, 36mm)) }
   } else if it.kind == "table" {
-    set-table(it)
+    set-table(it, next != none and next.kind == "terms")
   } else if it.kind == "figure" {
     block(breakable: false, {
       image(bytes(it.svg), format: "svg", width: 100%, alt: it.caption)
@@ -146,6 +155,10 @@
       align(center, text(8.5pt, soft, it.caption))
     })
   }
+}
+
+#let set-blocks(blocks) = for (index, it) in blocks.enumerate() {
+  set-block(it, blocks.at(index + 1, default: none))
 }
 
 #let cover = {
@@ -158,7 +171,7 @@
   grid(
     columns: (1fr, 1fr),
     column-gutter: 6mm,
-    ..report.particulars.map(rows => text(9.5pt, set-terms(rows, auto))),
+    ..report.particulars.map(rows => set-terms(rows, auto)),
   )
   let tone = tones.at(report.conclusion.tone)
   block(
@@ -182,7 +195,7 @@
       text(9.5pt, list(..report.warnings)),
     )
   }
-  report.summary.map(set-block).join()
+  set-blocks(report.summary)
   v(1fr)
   block(breakable: false, above: 1.2em, grid(
     columns: (1fr, 1fr),
@@ -207,11 +220,11 @@
     header-ascent: 7mm,
     footer: footer,
     background: if report.virtual != "" {
-      rotate(-40deg, text(105pt, luma(238), weight: "bold", "VIRTUAL"))
+      rotate(-40deg, text(105pt, luma(243), weight: "bold", "VIRTUAL"))
     },
   )
   cover
   pagebreak()
-  report.body.map(set-block).join()
+  set-blocks(report.body)
   block(above: 1.6em, width: 100%, align(center, text(9pt, soft, "— " + report.end_mark + " —")))
 }

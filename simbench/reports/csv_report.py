@@ -47,11 +47,15 @@ def report_frame(record: Record, wording: Wording) -> pd.DataFrame:
 def write_csv_report(record: Record, path: Path, wording: Wording, *, overwrite: bool) -> None:
     frame = report_frame(record, wording)
     rows = (
-        [wording.say(cell) if isinstance(cell, str) else cell for cell in row]
+        [_one_line(wording.say(cell)) if isinstance(cell, str) else cell for cell in row]
         for row in frame.itertuples(index=False)
     )
     dialect = "semicolon" if wording.decimal_comma else "comma"
     write_csv(path, [COLUMNS, *rows], dialect=dialect, overwrite=overwrite)  # type: ignore[arg-type]
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.splitlines())
 
 
 def _rounded(**numbers: float | None) -> Row:
@@ -62,11 +66,12 @@ def _particulars(record: Record, wording: Wording) -> Iterator[Row]:
     def row(section: str, fact: Fact) -> Row:
         return {"section": section, "name": fact.key, "label": fact.label, "text": fact.text}
 
-    verdict = Fact("verdict", tr("Verdict"), joined(list(particulars.conclusion(record)), ". "))
+    marks = [particulars.virtual_mark()] if record.is_virtual else []
+    conclusion = joined([*marks, *particulars.conclusion(record)], ". ")
+    verdict = Fact("verdict", tr("Verdict"), conclusion)
     yield row("run", Fact("number", particulars.title(record), record.number))
     yield row("run", verdict) | {"verdict": verdict_word(record.verdict)}
-    marks = [particulars.virtual_mark()] if record.is_virtual else []
-    for warning in (*marks, *particulars.warnings(record, wording)):
+    for warning in particulars.warnings(record, wording):
         yield {"section": "warning", "text": warning}
     facts = [
         Fact("format", tr("Report format"), "1"),
@@ -74,6 +79,8 @@ def _particulars(record: Record, wording: Wording) -> Iterator[Row]:
         Fact("laboratory", tr("Laboratory"), record.laboratory.name),
         Fact("laboratory_address", tr("Address"), record.laboratory.address),
         *particulars.customer_facts(record),
+        # A spreadsheet drops the zeros from a serial such as 00123, but not inside other text.
+        Fact("item", tr("Item tested"), record.device.label),
         *particulars.item_facts(record),
         *particulars.run_facts(record, wording),
         Fact("technician", tr("Tested by"), record.technician),
@@ -87,7 +94,8 @@ def _particulars(record: Record, wording: Wording) -> Iterator[Row]:
         yield row("method", Fact(step.kind, step.title, step.method)) | {"step": step.id}
     for line in protocol.overrides:
         yield row("method", Fact("override", tr("Departure"), line))
-    yield from (row("statement", fact) for fact in particulars.statements(record))
+    for fact in (*particulars.scope_facts(record), *particulars.rule_facts(record)):
+        yield row("statement", fact)
     for note in record.notes:
         taken_at = note.at.isoformat()
         yield {"section": "event", "name": note.kind, "text": note.text, "taken_at": taken_at}
@@ -119,7 +127,6 @@ def _about(check: Check) -> Row:
 
 def _check(check: Check) -> Row:
     limited = check.lower is not None or check.upper is not None
-    verified = tr("verified") if check.verified else tr("unverified")
     return {
         "section": "check",
         **_about(check),
@@ -130,7 +137,7 @@ def _check(check: Check) -> Row:
         "verdict": verdict_word(check.verdict),
         **_uncertainty(check.uncertainty),
         "source": check.source,
-        "verified": verified if limited else None,
+        "verified": tr("verified") if check.verified else joined([tr("unverified"), "†"]),
         "rule": check.decision_rule if limited else None,
     }
 

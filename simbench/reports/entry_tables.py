@@ -52,9 +52,9 @@ def _figure(name: str, value: float) -> str:
 
 def _worksheets(readings: list[Reading], wording: Wording) -> Iterator[Table]:
     """A row for each repeat, and a group of columns for each series."""
-    groups: dict[tuple[str, int], list[Reading]] = {}
-    for reading in sorted(readings, key=lambda one: one.repeat):
-        groups.setdefault((reading.profile, reading.series), []).append(reading)
+    groups: dict[tuple[str, int], dict[int, Reading]] = {}
+    for reading in readings:
+        groups.setdefault((reading.profile, reading.series), {})[reading.repeat] = reading
     headings = {"systolic": "SYS", "diastolic": "DIA", "map": "MAP", "pulse": "PR"}
     shown = [name for name in headings if any(getattr(r, name) is not None for r in readings)]
     several_series = any(series != 1 for _, series in groups)
@@ -66,13 +66,13 @@ def _worksheets(readings: list[Reading], wording: Wording) -> Iterator[Table]:
     for part in even_parts(len(groups), _MOST_VALUE_COLUMNS // len(shown)):
         chosen = dict(list(groups.items())[part])
         rows: list[Row] = [
-            [str(index + 1)]
+            [str(repeat)]
             + [
-                wording.number(getattr(group[index], name)) if index < len(group) else ""
+                wording.number(getattr(group[repeat], name)) if repeat in group else NOTHING
                 for group in chosen.values()
                 for name in shown
             ]
-            for index in range(max(map(len, chosen.values())))
+            for repeat in range(1, max(map(max, chosen.values())) + 1)
         ]
         yield Table(
             "r" + "C" * len(shown) * len(chosen),
@@ -90,7 +90,7 @@ def _set_aside(record: Record, wording: Wording) -> Iterator[Block]:
     rows: list[Row] = [
         [
             str(entry.number),
-            f"{entry.taken_at:%Y-%m-%d %H:%M}",
+            f"{entry.taken_at:%Y-%m-%d}\n{entry.taken_at:%H:%M}",
             _entry_name(entry),
             _struck(_entry_value(entry, wording)),
             STATUS_WORDS[entry.status],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simbench.language import joined, tr
-from simbench.metrology.decision import rule_text
+from simbench.metrology.decision import rule_text, too_uncertain_text
 from simbench.metrology.sensor import SensorCalibration
 from simbench.records.record import Record
 from simbench.reports.wording import Wording, moment
@@ -99,9 +99,13 @@ def _ambient(record: Record, wording: Wording) -> str:
 def bench_facts(record: Record) -> Iterator[Fact]:
     bench = record.bench
     if bench.kind == "file":
-        taken = tr("None: readings taken earlier, from the file {name}", name=bench.readings_file)
+        taken = tr(
+            "None: the readings were taken earlier and read from the file {name}. "
+            "The dates are those of their judging.",
+            name=bench.readings_file,
+        )
         yield Fact("bench", tr("Bench"), taken)
-        unknown = tr("Not known: this record does not say which simulator gave the readings.")
+        unknown = tr("Not known for the simulator that gave the readings, and so not in U95.")
         yield Fact("calibration", tr("Sensor calibration"), unknown)
     elif bench.kind == "virtual":
         yield Fact("bench", tr("Bench"), tr("Virtual ({setup})", setup=_virtual_setup(record)))
@@ -126,13 +130,10 @@ def bench_facts(record: Record) -> Iterator[Fact]:
 
 
 def _virtual_setup(record: Record) -> str:
-    def shown(value: object) -> str:
-        if isinstance(value, dict):
-            return " ".join(f"{name}={one}" for name, one in value.items())
-        return " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-
-    setup = {name: shown(value) for name, value in (record.bench.virtual or {}).items()}
-    return ", ".join(f"{name}: {value}" for name, value in sorted(setup.items()) if value)
+    """As the options that would set it up again."""
+    setup = record.bench.virtual or {}
+    options = [f"--{name} {setup[name]}" for name in ("monitor", "pump", "seed") if name in setup]
+    return " ".join([*options, *(f"--fault {fault}" for fault in setup.get("faults", ()))])
 
 
 def _sensor_facts(sensor: SensorCalibration) -> Iterator[Fact]:
@@ -163,14 +164,24 @@ def _sensor_facts(sensor: SensorCalibration) -> Iterator[Fact]:
 
 def warnings(record: Record, wording: Wording) -> list[str]:
     """The record's own warnings, and those that no report may lack, each once."""
-    texts = list(record.all_warnings)
+    # "This limit" means nothing away from its table, so that line is worded anew.
+    texts = [text for text in record.all_warnings if text != too_uncertain_text()]
+    if doubtful := sum(check.bench_too_uncertain for check in record.checks):
+        texts.append(
+            tr(
+                "The bench's uncertainty is too large (over a third of the limit) for {count} of "
+                "the {total} checks.",
+                count=doubtful,
+                total=len(record.checks),
+            )
+        )
     sensor, day = record.bench.sensor, record.started_at.date()
     if sensor and sensor.state(day) != "valid":
-        texts.append(sensor.state_text(day))
+        texts.insert(0, sensor.state_text(day))
     return list(dict.fromkeys(map(wording.say, texts)))
 
 
-def statements(record: Record) -> Iterator[Fact]:
+def scope_facts(record: Record) -> Iterator[Fact]:
     yield Fact(
         "not_clinical",
         tr("Scope"),
@@ -185,6 +196,14 @@ def statements(record: Record) -> Iterator[Fact]:
         tr("Scope"),
         tr("The results concern only the item named here, as it was when tested."),
     )
+    if not all(check.verified for check in record.checks):
+        unverified = tr(
+            "Limits marked † are unverified: they were not checked against their source's own text."
+        )
+        yield Fact("unverified", tr("Scope"), unverified)
+
+
+def rule_facts(record: Record) -> Iterator[Fact]:
     yield Fact("decision_rule", tr("Decision rule"), _rules(record))
     if any(check.uncertainty for check in record.checks):
         coverage = tr(
@@ -200,5 +219,6 @@ def _rules(record: Record) -> str:
     others = {check.decision_rule for check in record.checks} - {rule}
     if not others:
         return rule_text(rule)
-    guarded = tr("Results marked G: {rule}", rule=rule_text("guard-band"))
-    return joined([guarded, tr("All others: {rule}", rule=rule_text("simple"))])
+    guarded = joined([rule_text("guard-band"), tr("Such results are marked G.")])
+    simple = joined([rule_text("simple"), tr("This holds for all other results.")])
+    return joined([guarded, simple], "\n")

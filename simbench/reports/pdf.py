@@ -25,6 +25,7 @@ from simbench.reports.wording import Wording
 
 # Typst carries Libertinus Serif itself. Matplotlib's DejaVu Sans stands in for other scripts.
 _FONT_FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+_FONTS = ["Libertinus Serif", "DejaVu Sans"]
 _LOGO_PIXELS = (1200, 400)
 
 
@@ -63,12 +64,17 @@ def pdf_report(record: Record, wording: Wording) -> tuple[bytes, list[str]]:
 def _typeset(content: dict[str, Any], record: Record, folder: Path, *, system_fonts: bool) -> bytes:
     template = folder / "certificate.typ"
     template.write_bytes((files(__package__) / template.name).read_bytes())
+    fonts = list(_FONTS)
+    if system_fonts:
+        # A "last resort" font has a box for every character, and would hide what is missing.
+        families = sorted(typst.Fonts().families())
+        fonts += [name for name in families if "lastresort" not in name.lower().replace(" ", "")]
     return typst.compile(
         template,
         root=folder,
         font_paths=[_FONT_FOLDER],
         ignore_system_fonts=not system_fonts,
-        sys_inputs={"report": json.dumps(content)},
+        sys_inputs={"report": json.dumps(content | {"fonts": fonts})},
         pdf_standards="a-2b",
         # The run's own time, so that the same record always gives the same file.
         timestamp=int((record.finished_at or record.started_at).timestamp()),

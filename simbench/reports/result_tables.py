@@ -90,15 +90,15 @@ class ResultTables:
                     number(correction, 2, signed=True),
                     self.wording.result(check) if check and check.value is not None else error,
                     self._u95(one.uncertainty, check),
-                    self._limit(check) if check else NOTHING,
+                    *(self._limit(check) if check else (NOTHING, "")),
                     self._verdict(check, remarks) if check else NOTHING,
                 ]
             )
         head = [
             *(tr("Profile"), tr("Series"), tr("Quantity"), tr("Setting"), "n", tr("Mean")),
-            *(tr("SD"), tr("Correction"), tr("Error"), "U95", tr("Limit"), tr("Verdict")),
+            *(tr("SD"), tr("Correction"), tr("Error"), "U95", tr("Limit"), "", tr("Verdict")),
         ]
-        return Table(_name_column(statistics) + "cLrrrrrrrrl", [head], rows, starts)
+        return Table(_name_column(statistics) + "cLrrrrrrrrll", [head], rows, starts)
 
     def _manometer(self, checks: list[Check], remarks: list[str]) -> Table:
         taken = {
@@ -114,45 +114,52 @@ class ResultTables:
                     self.wording.number(point.value if point else None),
                     self.wording.result(check),
                     self._u95(check.uncertainty, check),
-                    self._limit(check),
+                    *self._limit(check),
                     self._verdict(check, remarks),
                 ]
             )
-        head = [tr("Point"), tr("Bench (mmHg)"), tr("Monitor (mmHg)"), tr("Error (mmHg)")]
-        head += ["U95", tr("Limit"), tr("Verdict")]
-        return Table("Lrrrrrl", [head], rows, changes([check.quantity for check in checks]))
+        head: list[str] = [
+            tr("Point"),
+            tr("Bench (mmHg)"),
+            tr("Monitor (mmHg)"),
+            tr("Error (mmHg)"),
+        ]
+        head += ["U95", tr("Limit"), "", tr("Verdict")]
+        return Table("Lrrrrrll", [head], rows, changes([check.quantity for check in checks]))
 
     def _checks(self, checks: list[Check], remarks: list[str]) -> Table:
         if all(check.lower is None and check.upper is None for check in checks):
-            rows = [[check_name(check), self._verdict(check, remarks)] for check in checks]
-            return Table("Ll", [[tr("Check"), tr("Verdict")]], rows)
-        head = [tr("Check"), tr("Result"), "U95", tr("Limit"), tr("Unit"), tr("Verdict")]
-        rows = [
+            items: list[Row] = [
+                [check_name(check), self._limit(check)[1], self._verdict(check, remarks)]
+                for check in checks
+            ]
+            return Table("Lll", [[tr("Check"), "", tr("Verdict")]], items)
+        head = [tr("Check"), tr("Unit"), tr("Result"), "U95", tr("Limit"), "", tr("Verdict")]
+        rows: list[Row] = [
             [
                 check_name(check),
+                check.unit,
                 self.wording.result(check),
                 self._u95(check.uncertainty, check),
-                self._limit(check),
-                check.unit,
+                *self._limit(check),
                 self._verdict(check, remarks),
             ]
             for check in checks
         ]
-        return Table("Lrrrll", [head], rows, changes([check.profile for check in checks]))
+        return Table("Llrrrll", [head], rows, changes([check.profile for check in checks]))
 
     def _u95(self, uncertainty: Budget | None, check: Check | None) -> Cell:
         return Cell(
-            self.wording.uncertainty(uncertainty.u95 if uncertainty else None),
+            self.wording.u95(uncertainty, check),
             mark=_TOO_UNCERTAIN if check and check.bench_too_uncertain else "",
         )
 
-    def _limit(self, check: Check) -> Cell:
-        return Cell(self.wording.limit(check), mark=self._source_mark(check))
+    def _limit(self, check: Check) -> tuple[str, Cell]:
+        """The source's number has its own cell: raised, it would look like a power."""
+        return self.wording.limit(check), Cell(self._source_mark(check), "soft")
 
     def _source_mark(self, check: Check) -> str:
-        if check.lower is None and check.upper is None:
-            return ""
-        number = str(self._sources.index(check.source) + 1) if check.source else ""
+        number = f"[{self._sources.index(check.source) + 1}]" if check.source else ""
         return number + ("" if check.verified else _UNVERIFIED)
 
     def _verdict(self, check: Check, remarks: list[str]) -> Cell:
@@ -169,8 +176,8 @@ class ResultTables:
         for mark, check in {self._source_mark(check): check for check in checks}.items():
             if not mark:
                 continue
-            source = tr("Source of the limit: {source}", source=check.source or tr("not stated"))
-            unverified = tr("(Unverified: not checked against the source's own text.)")
+            source = tr("Source: {source}.", source=check.source or tr("not stated"))
+            unverified = tr("Unverified against its text.")
             yield mark, source if check.verified else joined([source, unverified])
         if any(check.bench_too_uncertain for check in checks):
             yield _TOO_UNCERTAIN, too_uncertain_text()

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from io import StringIO
 from itertools import cycle
 
@@ -10,10 +11,11 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from simbench.language import tr
 from simbench.records.entries import Measurement
+from simbench.records.fields import StoredTrace
 from simbench.records.header import StepUsed
 from simbench.records.record import Check, Record
 from simbench.reports.blocks import Figure
@@ -29,6 +31,7 @@ _STYLE = {
     "svg.hashsalt": "simbench",  # or element names, and so the PDF, would differ each time
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
     "axes.linewidth": 0.6,
     "axes.grid": True,
     "axes.grid.axis": "y",
@@ -36,6 +39,11 @@ _STYLE = {
     "grid.linewidth": 0.5,
     "legend.frameon": False,
 }
+
+
+class _WithCommas(ScalarFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).replace(".", ",")
 
 
 def step_figures(
@@ -60,8 +68,8 @@ def step_figures(
         caption = tr("The envelopes of {count} determinations, overlaid.", count=len(envelopes))
         yield Figure(_svg(lambda axes: _envelopes(axes, envelopes, wording), wording), caption)
     if step.kind == "pulse-stability":
-        for held in (one for one in taken if one.trace):
-            svg = _svg(lambda axes, held=held: _held(axes, held, wording), wording)  # type: ignore[misc]
+        for trace in (one.trace for one in taken if one.trace):
+            svg = _svg(partial(_held, trace=trace, wording=wording), wording)
             yield Figure(svg, tr("Cuff pressure while the pulses were counted."))
 
 
@@ -71,8 +79,9 @@ def _svg(draw: Callable[[Axes], None], wording: Wording) -> str:
         warnings.filterwarnings("ignore", "Glyph")  # the table above the plot has the name in full
         canvas = Canvas(figsize=(6.85, 2.3), layout="constrained")
         axes = canvas.add_subplot()
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda at, _: wording.number(round(at, 6))))
+        if wording.decimal_comma:
+            axes.xaxis.set_major_formatter(_WithCommas())
+            axes.yaxis.set_major_formatter(_WithCommas())
         draw(axes)
         if axes.get_legend_handles_labels()[0]:
             canvas.legend(loc="outside upper right", ncols=6, borderpad=0, handletextpad=0.3)
@@ -123,6 +132,7 @@ def _errors(
     _limit_lines(axes, checks, places, room)
     reach = max(map(abs, axes.get_ylim())) * 1.08
     axes.set_ylim(-reach, reach)
+    axes.yaxis.set_major_locator(MaxNLocator(nbins=7, integer=True, symmetric=True))
     axes.set_ylabel(wording.say(tr("Error (mmHg)")))
 
 
@@ -145,18 +155,14 @@ def _envelopes(axes: Axes, measurements: list[Measurement], wording: Wording) ->
     styles = zip(measurements, cycle(_COLOURS), cycle(_MARKERS), strict=False)
     for number, (measurement, colour, marker) in enumerate(styles, start=1):
         pressures, heights = zip(*measurement.envelope, strict=True)
-        every = max(1, len(pressures) // 30)
-        style = {"marker": marker, "markersize": 3, "markevery": every, "linewidth": 0.9}
-        axes.plot(pressures, heights, color=colour, label=str(number), **style)  # type: ignore[arg-type]
+        axes.plot(pressures, heights, f"-{marker}", color=colour, ms=3, lw=0.9, label=str(number))
     axes.set_ylim(bottom=0)
     axes.set_xlabel(wording.say(tr("Cuff pressure (mmHg)")))
     axes.set_ylabel(wording.say(tr("Pulse height (mmHg)")))
 
 
-def _held(axes: Axes, measurement: Measurement, wording: Wording) -> None:
-    if measurement.trace:
-        trace = measurement.trace
-        axes.plot(trace.time_s, trace.pressure_mmhg, color=_COLOURS[0], linewidth=0.6)
+def _held(axes: Axes, trace: StoredTrace, wording: Wording) -> None:
+    axes.plot(trace.time_s, trace.pressure_mmhg, color=_COLOURS[0], linewidth=0.6)
     axes.margins(x=0)
     axes.set_xlabel(wording.say(tr("Time (s)")))
     axes.set_ylabel(wording.say(tr("Cuff pressure (mmHg)")))

@@ -7,9 +7,12 @@ from typing import Any
 
 from simbench.language import Text, joined, tr, translate
 from simbench.metrology.decision import within
+from simbench.metrology.uncertainty import Budget
 from simbench.records.record import Check, Statistic
 
 NOTHING = "–"
+# Typed in or counted, so shown as they are.
+_EXACT_CHECKS = ("values", "conditions", "pulse-count")
 
 
 class _WithComma(float):
@@ -35,7 +38,7 @@ class Wording:
         """To `places` decimals, or as short as it is. Zero has no sign."""
         if value is None:
             return NOTHING
-        digits = f"{abs(value):g}" if places is None else f"{abs(value):.{places}f}"
+        digits = f"{abs(value):.12g}" if places is None else f"{abs(value):.{places}f}"
         sign = "" if float(digits) == 0 else "−" if value < 0 else "+" if signed else ""
         return sign + (digits.replace(".", ",") if self.decimal_comma else digits)
 
@@ -46,23 +49,49 @@ class Wording:
         places = max(0, 1 - math.floor(math.log10(value)))
         return self.number(math.ceil(round(value * 10**places, 6)) / 10**places, places)
 
-    def result(self, check: Check, places: int = 2) -> str:
-        """With more decimals wherever rounding would carry the value across its limit."""
-        value = check.value
-        if value is None:
+    def u95(self, budget: Budget | None, check: Check | None = None) -> str:
+        """Where it decides the verdict it has the result's decimals, so the two can be added."""
+        if budget and check and _is_guarded(check):
+            return self.number(budget.u95, _places(check))
+        return self.uncertainty(budget.u95 if budget else None)
+
+    def result(self, check: Check) -> str:
+        if check.value is None:
             return NOTHING
-        inside = within(value, check.lower, check.upper)
-        while places < 9 and within(round(value, places), check.lower, check.upper) != inside:
-            places += 1
-        return self.number(value, places, signed=is_error(check))
+        places = None if check.name in _EXACT_CHECKS else _places(check)
+        return self.number(check.value, places, signed=is_error(check))
 
     def limit(self, check: Check) -> str:
-        lower, upper = self.number(check.lower), self.number(check.upper)
+        places = 9 if check.name in _EXACT_CHECKS else _places(check)
+        lower, upper = (self.number(_rounded(end, places)) for end in (check.lower, check.upper))
         if check.lower is None:
             return NOTHING if check.upper is None else f"≤ {upper}"
         if check.upper is None:
             return f"≥ {lower}"
         return f"±{upper}" if is_error(check) else f"{lower} … {upper}"
+
+
+def _rounded(value: float | None, places: int) -> float | None:
+    return None if value is None else round(value, places)
+
+
+def _places(check: Check) -> int:
+    """Two decimals, or more where rounding would carry the value across its limit."""
+    if check.value is None:
+        return 2
+    guard = check.uncertainty.u95 if check.uncertainty and _is_guarded(check) else 0.0
+
+    def standing(places: int, value: float) -> list[bool]:
+        ends = (_rounded(check.lower, places), _rounded(check.upper, places))
+        band = round(guard, places)
+        return [within(round(value, places) + side, *ends) for side in (-band, 0, band)]
+
+    exact = standing(12, check.value)
+    return next((places for places in range(2, 9) if standing(places, check.value) == exact), 9)
+
+
+def _is_guarded(check: Check) -> bool:
+    return check.decision_rule == "guard-band"
 
 
 def is_error(check: Check) -> bool:

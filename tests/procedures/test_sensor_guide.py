@@ -3,9 +3,11 @@ import pytest
 from simbench.errors import Interrupted
 from simbench.files.sensor_calibration import (
     load_sensor_calibration,
+    load_sensor_method,
     save_sensor_calibration,
     sensor_calibration_path,
 )
+from simbench.files.toml_files import save_toml
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.sensor_calibration import SensorJob
 from simbench.procedures.sensor_guide import calibrate_at_bench, calibration_bench, unfinished_path
@@ -66,9 +68,21 @@ def test_the_short_form_recovers_the_virtual_sensor(choice, hand_pump):
 
 
 def test_the_long_form_is_the_papers_three_runs():
+    up = list(range(0, 301, 2))
+    levels = load_sensor_method().long.levels()
+    assert [level.pressure_mmhg for level in levels] == [*up, *up[::-1], *up]
+
+
+def test_steps_of_two_mmhg_can_be_followed(home):
+    method = load_sensor_method()
+    brief = {
+        "long": method.long.model_copy(update={"top_mmhg": 30}),
+        "line": method.line.model_copy(update={"min_span_mmhg": 20}),
+    }
+    save_toml(home / "calibration" / "sensor-method.toml", method.model_copy(update=brief))
     with connect(calibration_bench(BenchChoice()), zero=False) as connection:
         points = calibrate_at_bench(connection, SensorJob(), "long").calibration.points
-    up = list(range(0, 301, 2))
+    up = list(range(0, 31, 2))
     assert [one.pressure_mmhg for one in points] == pytest.approx([*up, *up[::-1], *up], abs=5)
 
 
