@@ -13,4 +13,5 @@ TYPED_ROWS = 100_000
 """For tables that people fill in, as against recordings."""
 TABLE_COLUMNS = 1_000
 LINE_CHARACTERS = 100_000
-TITLE_ROWS = 500
+HEAD_ROWS = 700
+"""The header and the first values must lie within this many rows that are not empty."""

@@ -85,6 +85,35 @@ def test_a_wrong_table_is_refused(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("language", ["en", "id"])
+@pytest.mark.parametrize("dialect", [[], ["--decimal-comma"]])
+def test_our_own_report_reads_back(cli, tmp_path, language, dialect):
+    typed = [("120/80@80", 1, 119.5, 79, 80), ("70/40@140", 2, 71, 40.5, 139)]
+    (tmp_path / "typed.csv").write_text(
+        HEADER + "\n".join(",".join(map(str, row)) for row in typed)
+    )
+    options = [
+        "--device",
+        '=1+1; "x",\ny',
+        "--lang",
+        language,
+        "--out",
+        tmp_path / "report.csv",
+        *dialect,
+    ]
+    cli("run", "sni-80601-2-30", "--readings", tmp_path / "typed.csv", *options)
+    found = read_readings(tmp_path / "report.csv")
+    rows = [(row.profile, row.series, row.systolic, row.diastolic, row.pulse) for row in found.rows]
+    assert sorted(rows) == typed
+    assert (found.virtual, found.warnings) == (False, [])
+
+
+def test_readings_from_a_virtual_report_stay_marked(read):
+    found = read("section,profile,sys,dia,bench\nrun,,,,virtual\nreading,a,119,79,virtual\n")
+    assert found.virtual
+    assert "VIRTUAL" in found.warnings[0]
+
+
 cells = st.sampled_from(
     ["", "1", "120", "80.5", "120/80", "1./.", "x", "-", "16 kPa", "1.234", "mean"]
 )

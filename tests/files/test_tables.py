@@ -173,6 +173,8 @@ def test_rows_left_out_are_reported(opened):
         ("0,5 12,5\n1 13\n", [], [0.5, 12.5]),
         ("0.5, 12\n1, 13\n", [], [0.5, 12]),
         ("Rate,250\nt,x\n0,1\n1,2\n", ["t", "x"], [0, 1]),
+        ("Unit,µV\n\n27,648\n-3,5\n12\n", ["Unit,µV"], [27.648]),
+        ("n,x\n0,5\n0,7\n", ["n", "x"], [0, 5]),
         ("RR\n812,5\n798,25\n", ["RR"], [812.5]),
         ("Time (s)  Lead II\n0  1\n1  2\n", ["Time (s)", "Lead II"], [0, 1]),
     ],
@@ -197,6 +199,7 @@ def test_one_number_or_two_is_asked(opened):
         "t,x\n#DIV/0!,1\n1,2\n2,3\n",
         "t,x\nabc,1\n1,2\n2,3\n",
         "rr_ms\nabc\n798\n805\n",
+        "rr_ms\nabout 950\n798\n805\n",
     ],
 )
 def test_a_damaged_first_row_is_not_taken_for_a_header(opened, text):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 
+from simbench.files.tables.columns import parse_heading
 from simbench.files.tables.layout import Layout
 from simbench.files.tables.numbers import is_number
 from simbench.files.tables.sheets import row_error
@@ -20,7 +21,7 @@ from simbench.language import tr
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _NEVER_IN_NUMBERS = ("\t", ";", "|")
-_ONE_COMMA = re.compile(r"-?[0-9]+,[0-9]+")
+_ONE_COMMA = re.compile(r"(-?[0-9]+)(?:,([0-9]+))?")
 
 
 def find_delimiter(
@@ -40,8 +41,9 @@ def find_delimiter(
     best = max(layouts, key=lambda mark: _merit(mark, layouts[mark]))
     if best in (ONE_COLUMN, ",") and {ONE_COLUMN, ","} <= layouts.keys():
         whole, halves = layouts[ONE_COLUMN], layouts[","]
-        if not halves.header and not whole.matched and _is_digit_pairs(whole.body, lines):
-            best = ONE_COLUMN if _has_decimal_commas(source, whole) else ","
+        pairs = _digit_pairs(whole.body, lines)
+        if pairs and halves.width == 2 and not (halves.matched or whole.matched):
+            best = ONE_COLUMN if _has_decimal_commas(source, pairs, whole, halves) else ","
     return best, layouts[best]
 
 
@@ -53,42 +55,51 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _merit(delimiter: str, layout: Layout) -> tuple[float, ...]:
+    """How well a delimiter explains the first rows, the weightiest evidence first."""
     sample = layout.sample
     if not sample:
         return (layout.matched,)
     width = layout.width
     splits = 2 * sum(len(row.cells) > 1 for row in sample) > len(sample)
     fitting = sum(len(row.cells) <= width for row in sample) / len(sample)
+    rectangular = width > 1 and all(len(row.cells) == width for row in sample)
     cells = [cell for row in sample for cell in row.cells if cell]
     return (
         layout.matched,
         splits and delimiter in _NEVER_IN_NUMBERS,
         fitting > 0.5,
+        splits or delimiter == ONE_COLUMN,
+        rectangular and layout.header is not None and delimiter == ",",
         sum(map(is_number, cells)) / len(cells),
         splits and layout.header is not None,
-        width > 1 and all(len(row.cells) == width for row in sample),
-        splits or delimiter == ONE_COLUMN,
+        rectangular,
     )
 
 
-def _is_digit_pairs(rows: list[Row], lines: list[str]) -> bool:
-    return all(_ONE_COMMA.fullmatch(lines[row.number - 1].strip()) for row in rows)
+def _digit_pairs(rows: list[Row], lines: list[str]) -> list[tuple[str, ...]]:
+    """The digits before and after the comma, if no row holds anything else."""
+    found = [_ONE_COMMA.fullmatch(lines[row.number - 1].strip()) for row in rows]
+    return [pair.groups("") for pair in found if pair] if all(found) else []
 
 
-def _has_decimal_commas(source: str, layout: Layout) -> bool:
-    """Whether rows such as `0,812` are one number each, when no header says so."""
-    wholes, fractions = zip(*(row.cells[0].split(",") for row in layout.body), strict=True)
-    if "-0" in wholes or any(len(digits) > 1 and digits[0] == "0" for digits in fractions):
-        return True
+def _has_decimal_commas(
+    source: str, pairs: list[tuple[str, ...]], whole: Layout, halves: Layout
+) -> bool:
+    """Whether rows such as `0,812` are one number each, when no known heading says so."""
+    wholes, fractions = zip(*pairs, strict=True)
     if len(wholes) > 3 and all(float(a) < float(b) for a, b in pairwise(wholes)):
         return False  # a count or a clock, then a value
-    if layout.header or set(wholes) <= {"0", "1", "2"}:
+    if "-0" in wholes or any(len(digits) > 1 and digits[0] == "0" for digits in fractions):
+        return True
+    if halves.header:
+        return parse_heading(halves.headers[0]).name in ("unit", "satuan")  # as in Unit,µV
+    if whole.header or "" in fractions or set(wholes) <= {"0", "1", "2"}:
         return True
     if max(map(len, fractions)) == 1 and len(set(fractions)) > 4:
         return True  # tenths, rather than a flag
     if len(fractions) > 200 and min(map(len, fractions)) > 1:
         return False  # one fraction in ten would start with a zero
-    first = layout.body[0]
+    first = whole.body[0]
     raise row_error(
         source,
         first.number,

@@ -98,7 +98,8 @@ def _is_better_header(upper: Row, lower: Row, places: list[int]) -> bool:
     )
     has_values = any(is_number(lower.cell(at)) for at in places)
     names_units = upper_units and not any(map(str.isdigit, "".join(upper.cells)))
-    return has_values or (names_units and not lower_units and " " not in lower.cells[0])
+    is_a_name = " " in lower.cells[0] and not lower.cells[0][-1].isdigit()
+    return has_values or (names_units and not lower_units and not is_a_name)
 
 
 def _is_mostly_digits(cell: str) -> bool:

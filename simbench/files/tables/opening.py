@@ -7,12 +7,13 @@ from pathlib import Path
 from simbench.errors import InputError
 from simbench.files import limits
 from simbench.files.decoding import check_file, find_encoding, first_bytes
+from simbench.files.limits import HEAD_ROWS
 from simbench.files.tables import workbooks
 from simbench.files.tables.body import Body
 from simbench.files.tables.columns import Column
 from simbench.files.tables.delimiters import find_delimiter
 from simbench.files.tables.layout import Layout, named_layout, numeric_layout
-from simbench.files.tables.sheets import HEAD_ROWS, CellSheet, TextSheet, row_error
+from simbench.files.tables.sheets import CellSheet, TextSheet, row_error
 from simbench.files.tables.splitting import Row
 from simbench.files.tables.table import Table, missing_columns
 from simbench.language import tr

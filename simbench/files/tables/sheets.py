@@ -11,7 +11,6 @@ from simbench.files.decoding import reading
 from simbench.files.tables.splitting import OpenQuote, Row, split_rows, without_invisibles
 from simbench.language import tr
 
-HEAD_ROWS = limits.TITLE_ROWS + 200
 _BLOCK_CHARACTERS = 1 << 16
 
 
@@ -41,7 +40,7 @@ class TextSheet:
             for line in block.lines:
                 lines.append(line)
                 filled += bool(line.strip(" \t,;"))
-                if filled == HEAD_ROWS or len(lines) == limits.TYPED_ROWS:
+                if filled == limits.HEAD_ROWS or len(lines) == limits.TYPED_ROWS:
                     return lines
         return lines
 
