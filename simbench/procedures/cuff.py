@@ -109,7 +109,7 @@ class Cuff:
     def pump_to(self, target_mmhg: float, fastest_mmhg_s: float = _FASTEST_MMHG_S) -> None:
         """Slower near the target. The duty follows the shortfall, so any pump will do."""
         bench, spare_duty = self.bench, 0.0
-        peak_mmhg = level_mmhg = self.tick()
+        peak_mmhg = risen_mmhg = level_mmhg = self.tick()
         risen_s = bench.time_s
         try:
             while level_mmhg < target_mmhg:
@@ -121,8 +121,8 @@ class Cuff:
                 spare_duty = min(max(spare_duty, -dead_duty), 1 - dead_duty)
                 # An empty cuff that will not rise is a hose that is off, which the guard finds.
                 has_power_left = dead_duty + spare_duty < 0.95 or level_mmhg < 2 * NEAR_MMHG
-                if level_mmhg > peak_mmhg + 0.5 or has_power_left:
-                    risen_s = bench.time_s
+                if level_mmhg > risen_mmhg + 1 or has_power_left:
+                    risen_s, risen_mmhg = bench.time_s, level_mmhg
                 peak_mmhg = max(peak_mmhg, level_mmhg)
                 vented = level_mmhg < peak_mmhg - _VENTED_MMHG
                 if vented or bench.time_s > risen_s + _STALLED_S:

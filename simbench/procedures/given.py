@@ -10,7 +10,7 @@ from simbench.files.readings import ReadingRow, Readings, read_readings
 from simbench.language import tr
 from simbench.procedures.headers import Details, new_header
 from simbench.procedures.operator import Shown
-from simbench.procedures.plan import Plan
+from simbench.procedures.plan import MAX_TASKS, Plan
 from simbench.procedures.plausibility import impossibility
 from simbench.procedures.run import GivenAnswers, Run
 from simbench.procedures.steps.accuracy import Accuracy
@@ -130,6 +130,11 @@ def _same_setting(plan: Plan, labels: list[str], text: str) -> str | None:
 
 def _placed(plan: Plan, readings: Readings) -> list[tuple[Accuracy, Task, ReadingRow]]:
     """Rows fill their series in order. Any beyond the number asked for count in the last."""
+    if len(readings.rows) > MAX_TASKS:
+        raise InputError(
+            tr("{file} has more than {count} readings.", file=readings.source, count=MAX_TASKS),
+            tr("Give each monitor's visit a file of its own."),
+        )
     labels = _labels(plan, readings)
     steps = [step for step in plan.steps.values() if isinstance(step, Accuracy)]
     taken: Counter[tuple[str, str, int]] = Counter()

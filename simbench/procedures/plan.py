@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from simbench.errors import InputError
-from simbench.files.home import find_file, named_files, user_folder
+from simbench.files.home import find_file, named_files, shipped_folder, user_folder
 from simbench.files.profiles import load_profile
 from simbench.files.toml_files import load_toml, validated
 from simbench.language import tr
@@ -100,7 +100,7 @@ def load_plan(name_or_path: str | Path, device: Device | None = None) -> Plan:
     if len(steps) > MAX_STEPS or sum(len(step.tasks()) for step in steps) > MAX_TASKS:
         raise _too_long(path)
     whole = protocol.model_copy(update={"steps": tuple(steps)})
-    return Plan(path.stem, whole, loader.profiles, tuple(loader.changes), tuple(loader.strays()))
+    return Plan(path.stem, whole, loader.profiles, tuple(loader.changes), tuple(loader.warnings()))
 
 
 @dataclass
@@ -108,13 +108,13 @@ class _Loader:
     overrides: list[Override]
     profiles: dict[str, Profile] = field(default_factory=dict)
     changes: list[str] = field(default_factory=list)
-    names_read: list[str] = field(default_factory=list)
+    files_read: list[Path] = field(default_factory=list)
 
     def read(self, path: Path, parents: tuple[Path, ...]) -> tuple[Protocol, list[AnyStep]]:
-        self.names_read.append(path.stem)
+        self.files_read.append(path)
         if path.resolve() in parents:
             raise _refusal(path, tr("It includes itself."))
-        if len(parents) > MAX_INCLUDE_DEPTH or len(self.names_read) > MAX_INCLUDES:
+        if len(parents) > MAX_INCLUDE_DEPTH or len(self.files_read) > MAX_INCLUDES:
             raise _too_long(path)
         protocol = load_toml(path, Protocol)
         steps: list[AnyStep] = []
@@ -142,12 +142,16 @@ class _Loader:
             if self.profiles.setdefault(label, profile) != profile:
                 raise _refusal(path, tr("Two different profiles are called {name}.", name=label))
 
-    def strays(self) -> Iterator[str]:
-        """A mistyped protocol name must not leave an override unused in silence."""
-        for name in {one.protocol for one in self.overrides} - {
-            *self.names_read,
-            *protocol_names(),
-        }:
+    def warnings(self) -> Iterator[str]:
+        """Neither a changed protocol under a known name nor an unused override may go unsaid."""
+        for path in dict.fromkeys(self.files_read):
+            shipped = shipped_folder("protocols") / path.name
+            if shipped.is_file() and shipped.read_bytes() != path.read_bytes():
+                yield tr(
+                    "{name} is a local protocol, not the shipped one of that name.", name=path.stem
+                )
+        known = {*(path.stem for path in self.files_read), *protocol_names()}
+        for name in sorted({override.protocol for override in self.overrides} - known):
             yield tr(
                 "{path} names the protocol {name}, which was not found.",
                 path=overrides_path().name,

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Literal
 
 from simbench.bench.bench import Bench
 from simbench.errors import Fault, HardwareError, InputError, Interrupted, SimbenchError
@@ -168,9 +169,10 @@ class Runner:
         return True
 
     def _carry_out(self, command: Command, waiting: list[Task]) -> None:
-        self._paused = command.kind == "pause"
-        if command.kind == "finish":
-            self._finishing = True
+        if command.kind == "pause":
+            self._paused = True
+        elif command.kind == "finish":
+            self._paused, self._finishing = False, True
         elif command.kind == "skip" and waiting:
             step = self._run.plan.steps[waiting[0].step]
             self._passed_over.update((task.step, task.slot) for task in step.tasks())
@@ -200,17 +202,19 @@ class Runner:
     def _cut_short(self, error: SimbenchError) -> Ending:
         """When the store itself failed, none of this may be written; the run resumes regardless."""
         self._bench.pump_off()
-        broke = isinstance(error, HardwareError)
-        record = None
-        with suppress(HardwareError):
-            if not (isinstance(error, HardwareError) and error.fault == Fault.STORAGE):
+        run, fault = self._run, error.fault if isinstance(error, HardwareError) else None
+        ending: Literal["error", "incomplete"] = "error" if fault else "incomplete"
+        with suppress(SimbenchError):
+            if fault != Fault.STORAGE:
                 self._void(error.cause)
-            self._run.note(Note(kind="fault" if broke else "stopped", text=error.cause))
-            record = self._run.conclude("error" if broke else "incomplete")
-        unsaved = {"verdict": "error"}
-        return Ending(
-            record or self._run.store.load(self._run.id).model_copy(update=unsaved), error
-        )
+            run.note(Note(kind="fault" if fault else "stopped", text=error.cause))
+            run.conclude(ending)
+        if self._session.holds_air:
+            self._operator.warn(tr("The cuff may still be inflated: let the air out."))
+        record = run.store.load(run.id)
+        if record.finished:  # the stop came just as it was closed
+            return Ending(record)
+        return Ending(record.model_copy(update={"verdict": ending}), error)
 
     def _progress(self, waiting: list[Task]) -> Progress:
         run = self._run

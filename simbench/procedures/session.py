@@ -48,6 +48,11 @@ class Session:
         self._neonatal = False
         self._relief_mmhg: dict[bool, float] = {}
 
+    @property
+    def holds_air(self) -> bool:
+        """Whether the bench has left pressure in a closed system."""
+        return self._manometer_mode is not None and self.bench.pressure_mmhg > _RESTING_MMHG
+
     def begin_task(self) -> None:
         self.question, self.under_way, self.last_trace = None, False, None
         self.typing_again = False

@@ -162,17 +162,20 @@ class TypedOperator(Operator):
         if isinstance(line, Command):
             return line
         if command := parse_command(line):
-            return command
+            closing = self.question and self.question.kind == command.kind == "finish"
+            return True if closing else command
         if self.question is None:
             self._unasked(line)
             return None
         if not line.strip() and self.question.kind not in ("ready", "paused", "finish"):
             return None
         try:
-            return parse_answer(line, self.question, self._mmhg_per_unit)
+            answer = parse_answer(line, self.question, self._mmhg_per_unit)
         except InputError as error:
             self.warn(error.message)
             return None
+        self.question = None
+        return answer
 
     def _unasked(self, line: str) -> None:
         if line.strip() and self._measuring:

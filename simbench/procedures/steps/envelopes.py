@@ -1,17 +1,21 @@
 """The envelopes of several determinations, overlaid (Darwongso, Ughi and Hidayat, 2019).
 
 The paper compares them by eye. Here the figure is the largest root-mean-square distance between
-any two, over the pressures that both cover, as a share of their peak.
+any two, as a share of their peak. Pulses fall at other pressures each time, and nothing is known
+between them, so each is compared with the range of its two neighbours in the other envelope.
 """
 
+import math
+from bisect import bisect
+from collections.abc import Iterator
 from itertools import combinations
+from statistics import fmean
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
 from pydantic import Field
 
+from simbench.bench.simulation import Determination
 from simbench.language import tr
-from simbench.nibp.trace import analyse_trace
 from simbench.procedures.judging import Evidence
 from simbench.procedures.limits import Count
 from simbench.procedures.steps.accuracy import SECONDS_A_READING
@@ -23,6 +27,9 @@ if TYPE_CHECKING:
     from simbench.procedures.session import Session
 
 Envelope = tuple[tuple[float, float], ...]
+
+_FEWEST_PULSES = 4
+_STEP_MMHG_S = 3.0  # a stepping monitor stands still; one that rises faster is inflating
 
 
 class Envelopes(Step):
@@ -57,18 +64,16 @@ class Envelopes(Step):
 
     def take(self, task: Task, session: "Session") -> Measurement:
         determination = session.simulate(task)
-        found = analyse_trace(determination.trace.pressure_mmhg, determination.trace.rate_hz)
-        if found.map_mmhg is None or found.peak_mmhg is None:
-            raise NotMeasurable(
-                found.reasons.get("map_mmhg", tr("Too few pulses could be measured."))
-            )
-        points = sorted((beat.pressure_mmhg, beat.height_mmhg) for beat in found.beats)
+        envelope = _measuring_pass(determination)
+        if len(envelope) < _FEWEST_PULSES:
+            raise NotMeasurable(tr("Too few pulses could be measured."))
+        peak_at_mmhg, peak_mmhg = max(envelope, key=lambda point: point[1])
         return self.measurement(
             task,
-            value=round(found.peak_mmhg, 2),
+            value=round(peak_mmhg, 2),
             unit="mmHg",
-            figures={"peak_at_mmhg": round(found.map_mmhg, 1)},
-            envelope=tuple((round(level, 1), round(height, 3)) for level, height in points),
+            figures={"peak_at_mmhg": peak_at_mmhg},
+            envelope=envelope,
             warnings=determination.warnings,
             trace=session.last_trace,
         )
@@ -90,11 +95,37 @@ class Envelopes(Step):
         ]
 
 
+def _measuring_pass(determination: Determination) -> Envelope:
+    """The pulses as the sensor saw them, after any second inflation."""
+    beats = list(determination.beats)
+    if not beats:
+        return ()
+    top = max(range(len(beats)), key=lambda index: beats[index].pressure_mmhg)
+    if determination.direction == "inflating":
+        swept = beats[: top + 1]
+    else:
+        swept = [beat for beat in beats[top:] if beat.ramp_mmhg_s < _STEP_MMHG_S]
+    return tuple(
+        sorted(
+            (round(beat.pressure_mmhg, 1), round(beat.delivered_mmhg, 3))
+            for beat in swept
+            if beat.delivered_mmhg is not None
+        )
+    )
+
+
 def distance_percent(one: Envelope, other: Envelope) -> float:
-    (levels, heights), (other_levels, other_heights) = np.array(one).T, np.array(other).T
-    lowest, highest = max(levels[0], other_levels[0]), min(levels[-1], other_levels[-1])
-    if highest <= lowest:
+    gaps = [*_gaps(one, other), *_gaps(other, one)]
+    peak_mmhg = fmean(max(height for _, height in envelope) for envelope in (one, other))
+    if not gaps or peak_mmhg <= 0:
         return 100.0
-    grid = np.linspace(lowest, highest, 100)
-    gaps = np.interp(grid, levels, heights) - np.interp(grid, other_levels, other_heights)
-    return float(100 * np.sqrt(np.mean(gaps**2)) / np.mean([heights.max(), other_heights.max()]))
+    return 100 * math.sqrt(fmean(gap**2 for gap in gaps)) / peak_mmhg
+
+
+def _gaps(one: Envelope, other: Envelope) -> Iterator[float]:
+    """How far each pulse of `one` lies outside the two of `other` on either side of it."""
+    for level, height in one:
+        index = bisect(other, level, key=lambda point: point[0])
+        if 0 < index < len(other):
+            low, high = sorted((other[index - 1][1], other[index][1]))
+            yield max(low - height, height - high, 0.0)

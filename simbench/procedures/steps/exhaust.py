@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from simbench.language import tr
 from simbench.procedures.limits import Number
-from simbench.procedures.operator import Instruction
+from simbench.procedures.operator import Instruction, Question
 from simbench.procedures.steps.base import NotMeasurable, Task
 from simbench.procedures.steps.timed import TimedStep
 from simbench.records.entries import Measurement
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _ABOVE_MMHG = 15.0
 _ATTEMPTS = 3
+_PATIENCE_S = 20.0
 _ONSET_MMHG = 3.0
 # A fall this much faster than the leak before it is the monitor's valve.
 _OPENED_MMHG_S = 2.0
@@ -52,15 +53,15 @@ class Exhaust(TimedStep):
         start_mmhg = self._wait_for_valve(session)
         session.under_way = True
         session.monitor_let_go()
-        give_up_s = session.bench.time_s + self.longest_s(times_limit=3)
-        while cuff.tick() >= self.to_mmhg and session.bench.time_s < give_up_s:
-            pass
-        emptied = cuff.levels_mmhg[-1] < self.to_mmhg
-        end_s = cuff.last_time_at(self.to_mmhg) if emptied else cuff.times_s[-1]
-        fell = cuff.levels_mmhg[-1] < start_mmhg
-        seconds = end_s - cuff.last_time_at(start_mmhg) if fell else 0.0
+        session.say_wait(tr("Measuring…"))
+        longest_s = self.longest_s(times_limit=3)
+        give_up_s = session.bench.time_s + longest_s
+        while cuff.tick() >= self.to_mmhg:
+            if session.bench.time_s > give_up_s:
+                return self.timed(task, session, longest_s, at_least=True)
+        seconds = cuff.last_time_at(self.to_mmhg) - cuff.last_time_at(start_mmhg)
         warnings = []
-        if emptied and start_mmhg < self.from_mmhg:
+        if start_mmhg < self.from_mmhg:
             # In proportion, which errs on the slow side: air leaves fastest at the top.
             seconds *= (self.from_mmhg - self.to_mmhg) / (start_mmhg - self.to_mmhg)
             warnings.append(
@@ -70,7 +71,7 @@ class Exhaust(TimedStep):
                     asked=self.from_mmhg,
                 )
             )
-        return self.timed(task, session, seconds, at_least=not emptied, warnings=tuple(warnings))
+        return self.timed(task, session, seconds, warnings=tuple(warnings))
 
     def _wait_for_valve(self, session: "Session") -> float:
         """Returns the level to time from. What leaks away while a hand is slow is pumped back."""
@@ -81,8 +82,14 @@ class Exhaust(TimedStep):
             opened_mmhg_s = cuff.rate_mmhg_s(1.0) - _OPENED_MMHG_S
             text = tr("Now press the monitor's stop key, or switch it off.")
             session.operator.tell(Instruction("stop-monitor", text))
+            patient_until_s = session.bench.time_s + _PATIENCE_S
             while (held_mmhg := cuff.highest_mmhg(2.0)) > _LEAST_SHARE * self.from_mmhg:
                 fallen_mmhg = held_mmhg - cuff.tick()
                 if fallen_mmhg > _ONSET_MMHG and cuff.rate_mmhg_s(1.0) < opened_mmhg_s:
                     return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
+                if session.bench.time_s > patient_until_s:  # the valve may be stuck shut
+                    text = tr("The pressure is not falling. Has the monitor been stopped?")
+                    if session.ask(Question("confirm", text)) is True:
+                        return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
+                    break
         raise NotMeasurable(tr("The pressure leaked away before the monitor was stopped."))

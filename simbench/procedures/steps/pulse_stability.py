@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from simbench.bench.simulation import pulse_at_held_pressure
-from simbench.language import tr
+from simbench.language import joined, tr
 from simbench.nibp.trace import analyse_trace
 from simbench.procedures.judging import Evidence
 from simbench.procedures.limits import Number
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from simbench.procedures.session import Session
 
 _RUN_IN_MMHG = 20.0
-_HELD_MMHG = 15.0
+_HELD_MMHG = 25.0
 
 
 class PulseStability(Step):
@@ -70,8 +70,9 @@ class PulseStability(Step):
         if len(heights) < 2:
             raise NotMeasurable(tr("Too few pulses could be measured."))
         pressures = [beat.pressure_mmhg for beat in held.beats]
-        wandered = max(abs(level - self.pressure_mmhg) for level in pressures) > _HELD_MMHG
-        unheld = [tr("The pressure was not held well: set the bleed more closely.")] * wandered
+        if max(abs(level - self.pressure_mmhg) for level in pressures) > _HELD_MMHG:
+            unheld = tr("The pressure was not held well: set the bleed more closely.")
+            raise NotMeasurable(joined([unheld, *held.warnings]))
         return self.measurement(
             task,
             value=len(found),
@@ -82,7 +83,7 @@ class PulseStability(Step):
                 "lowest_mmhg": round(min(pressures), 1),
                 "highest_mmhg": round(max(pressures), 1),
             },
-            warnings=(*held.warnings, *unheld),
+            warnings=held.warnings,
             trace=session.last_trace,
         )
 
