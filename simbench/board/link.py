@@ -59,6 +59,7 @@ class SerialLink(ABC):
         self._heard_at = time.perf_counter()
         self._silent_s = 0.0
         self._dropped_when_heard = client.framer.dropped_bytes
+        self._late_messages = 0
         self._damage_s = 0.0
 
     @abstractmethod
@@ -189,6 +190,8 @@ class SerialLink(ABC):
             self._samples.dropped_bytes += message.dropped_before
             if self._client.is_greeting(message):
                 self._fail(link_faults.board_reset())
+            elif self._silent_s > STALE_S:
+                self._note_too_late()
             elif self._fault is None:
                 self._take(message)
         gained_s = self._samples.clock_s - before_s
@@ -199,8 +202,6 @@ class SerialLink(ABC):
             self._note_silence(asked_at - self._heard_at)
 
     def _note_samples(self, gained_s: float) -> None:
-        if self._silent_s > STALE_S:
-            self._fail(link_faults.stale_samples())
         self._delivered(time.perf_counter())
         self._dropped_when_heard = self._client.framer.dropped_bytes
         self._damage_s = max(0.0, self._damage_s - TOLERATED_LOSS * gained_s)
@@ -221,6 +222,12 @@ class SerialLink(ABC):
         if self._client.framer.dropped_bytes - self._dropped_when_heard > GARBAGE_BYTES:
             self._fail(link_faults.corrupt_link())
         elif silent_s > REBOOT_S:
+            self._fail(link_faults.stale_samples())
+
+    def _note_too_late(self) -> None:
+        """One message may be the last sample before a reset; more mean that there was none."""
+        self._late_messages += 1
+        if self._late_messages > 1:
             self._fail(link_faults.stale_samples())
 
     def _is_blind(self) -> bool:

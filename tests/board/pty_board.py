@@ -27,6 +27,7 @@ from simbench.virtual.rig import STEP_S, VirtualRig
 tty = pytest.importorskip("tty", reason="needs pseudo-terminals", exc_type=ImportError)
 
 LONGEST_PAUSE_S = 0.05  # any longer, and the host would take the board for dead
+HOST_NAP_S = 0.001  # near a pulse's edge the host polls, and sleeps between polls
 
 
 class Edge(NamedTuple):
@@ -202,10 +203,10 @@ class PtyBoard:
                 self._to_chip += os.read(self._master, 4096)
 
     def _await_host(self):
-        deadline = time.perf_counter() + LONGEST_PAUSE_S
-        while time.perf_counter() < deadline:
-            select.select([self._slave], [], [], 0)  # makes the kernel hand the bytes over now
-            if not self._host_is_working():
+        began = time.perf_counter()
+        while (waited_s := time.perf_counter() - began) < LONGEST_PAUSE_S:
+            unread = select.select([self._slave], [], [], 0)[0]
+            if not (unread and waited_s < HOST_NAP_S) and not self._host_is_working():
                 return
             time.sleep(0.0001)
 

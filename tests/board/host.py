@@ -1,0 +1,137 @@
+"""The program in a process of its own, so that it can be signalled and killed."""
+
+import json
+import multiprocessing
+import os
+import random
+import signal
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from simbench.board import board_clock, link
+from simbench.cli.options import bench_options, json_option
+from simbench.cli.root import main, root
+from simbench.procedures.connecting import connect
+
+PERIOD_S, WIDTH_S = 0.75, 0.25
+_PRELOADED = [__name__, "simbench.board.ports", "simbench.procedures.simulating"]
+
+
+@click.command()
+@click.option("--limit", default=300.0)
+@bench_options
+@json_option
+def hold(choice, limit, as_json):
+    """Steady pumping, the worst case for a fault: a pulse would soon have ended anyway."""
+    signal.signal(signal.SIGUSR1, lambda *_: 1 / 0)
+    with connect(choice) as connection, connection.bench.pumping(limit):
+        connection.bench.advance(0.1)
+        connection.bench.set_duty(1.0)
+        while True:
+            connection.bench.advance(0.1)
+
+
+@click.command()
+@click.argument("count", type=int)
+@bench_options
+@json_option
+def beat(count, choice, as_json):
+    """Pulses at 80 bpm, each booked as late as the board allows."""
+    with connect(choice) as connection:
+        bench = connection.bench
+        first_s = bench.time_s + 0.5
+        for start_s in (first_s + PERIOD_S * number for number in range(count)):
+            bench.advance(start_s - bench.info.lead_s - bench.time_s)
+            bench.book_pulse(start_s, WIDTH_S, 0.5)
+        bench.advance(PERIOD_S)
+
+
+def _main(arguments, home, output, terminal, captured, reboot_s):
+    os.environ["SIMBENCH_HOME"] = home
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    board_clock.MEASURE_FOR_S = 0.1
+    link.REBOOT_S = reboot_s
+    if terminal:
+        os.login_tty(os.open(terminal, os.O_RDWR))
+    for number in captured:
+        os.dup2(os.open(f"{output}/{number}", os.O_WRONLY | os.O_CREAT), number)
+    sys.stdout, sys.stderr = (os.fdopen(number, "w", encoding="utf-8") for number in (1, 2))
+    if own := {"hold": hold, "beat": beat}.get(arguments[0]):
+        root.get_command = lambda *_: own
+    sys.argv = ["simbench", *arguments, "--json"]
+    main()
+
+
+class Host:
+    """`simbench ARGUMENTS --port PORT --json`, in lock-step with `board`."""
+
+    def __init__(self, board, *arguments, terminal=None, captured=(1, 2), reboot_s=link.REBOOT_S):
+        self._board = board
+        self._folder = tempfile.TemporaryDirectory()
+        arguments = [*map(str, arguments), "--port", board.port]
+        home = os.environ["SIMBENCH_HOME"]
+        forks = multiprocessing.get_context("forkserver")  # spares each test the imports
+        forks.set_forkserver_preload(_PRELOADED)
+        self._process = forks.Process(
+            target=_main, args=(arguments, home, self._folder.name, terminal, captured, reboot_s)
+        )
+
+    def __enter__(self):
+        self._process.start()
+        self.pid = self._board.host_pid = self._process.pid
+        return self
+
+    def __exit__(self, *_):
+        self._board.host_pid = os.getpid()
+        self._process.kill()
+        self._process.join()
+        self._folder.cleanup()
+
+    def has_ended(self):
+        return not self._process.is_alive()
+
+    def signal(self, number):
+        if self._board.host_pid == self.pid:
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, number)
+
+    def operate_monitor(self, times=1):
+        """Be the technician: start the monitor when asked to."""
+        board = self._board
+        board.when(
+            lambda: board.host_pid == self.pid and "Start the monitor" in self.errors(),
+            lambda: board.press_start(1.0, times),
+        )
+
+    def stall_at_random(self, stall_s=0.1, mean_gap_s=0.3, seed=1):
+        """Freeze the whole process again and again, timed on the board's clock."""
+        chance, board = random.Random(seed), self._board
+
+        def freeze():
+            if self._board.host_pid == self.pid:
+                self.signal(signal.SIGSTOP)
+                board.after(stall_s, thaw)
+
+        def thaw():
+            self.signal(signal.SIGCONT)
+            board.after(chance.uniform(0.02, 2 * mean_gap_s), freeze)
+
+        board.when(lambda: board.level, freeze)
+
+    def status(self, timeout_s=600):
+        self._process.join(timeout_s)
+        assert self.has_ended(), "the program has not ended"
+        return self._process.exitcode
+
+    def result(self):
+        printed = Path(self._folder.name, "1").read_text(encoding="utf-8")
+        return json.loads(printed) if printed else {}
+
+    def errors(self):
+        with suppress(FileNotFoundError):
+            return Path(self._folder.name, "2").read_text(encoding="utf-8")
+        return ""

@@ -1,0 +1,71 @@
+"""The whole program against real firmware, with the virtual cuff on the chip's pins."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from simbench.board.ports import open_board
+from simbench.files.settings import Pins
+from tests.board.host import PERIOD_S, WIDTH_S, Host
+from tests.board.pty_board import make_rig
+from tests.emulator.uno import emulated_uno
+
+
+def run(board, *arguments, starts=1):
+    with Host(board, *arguments) as host:
+        host.operate_monitor(starts)
+        assert host.status() == 0, host.errors()
+        return host.result()
+
+
+def test_a_monitor_reads_the_setting_through_stock_firmata():
+    with emulated_uno("stock") as board:
+        result = run(board, "simulate", "120/80", "--cycles", 1)
+        board.when(lambda: not board.rig.monitor.busy)()
+    reading = board.rig.monitor.reading
+    assert (reading.systolic, reading.diastolic) == pytest.approx((120, 80), abs=3)
+    assert reading.pulse == pytest.approx(80, abs=1)
+    assert result["firmware"] == "StandardFirmata 2.5"
+    assert any("cannot stop the pump" in warning for warning in result["warnings"])
+    assert board.level == 0
+
+
+def test_an_unknown_pump_is_learned_then_used_through_the_sketch():
+    with emulated_uno("sketch", rig=make_rig("fast", "stiff")) as board:
+        learned = run(board, "calibrate", "pump", starts=3)
+        board.when(lambda: not board.rig.monitor.busy)()
+        result = run(board, "simulate", "120/80", "--cycles", 1)
+        board.when(lambda: not board.rig.monitor.busy)()
+    reading = board.rig.monitor.reading
+    assert 0.55 < learned["dead_duty"] < 0.72  # far from the default pump's
+    assert (reading.systolic, reading.diastolic) == pytest.approx((120, 80), abs=3)
+    assert not any("cannot stop the pump" in warning for warning in result["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("firmware", "rate_hz", "width_error_s"),
+    [("sketch", 500, 0.001), ("stock", 500, 0.01), ("stock-2.4", 100, 0.021)],
+)
+def test_ecg_and_pulses_share_the_board_and_no_sample_is_lost(firmware, rate_hz, width_error_s):
+    with emulated_uno(firmware) as board, closing(open_board(board.port, Pins(), ecg=True)) as link:
+        # A ramp is its own clock: a lost or doubled sample would leave a step in it.
+        began_s, counts_per_s = board.time_s, 250
+        board.ecg_counts = lambda time_s: 20 + counts_per_s * (time_s - began_s)
+        first_s = link.read(link.read(0).end_s + 0.1).end_s + 0.2
+        for number in range(4):
+            link.book_pulse(first_s + number * PERIOD_S, WIDTH_S, 0.6)
+        block = link.read(first_s + 3.5 * PERIOD_S)
+
+    assert link.info.rate_hz == rate_hz
+    assert (block.lost_samples, block.dropped_bytes) == (0, 0)
+    assert len(block.ecg_counts) == len(block.pressure_counts)
+    ramp = (
+        block.ecg_counts - counts_per_s * 1024 / 1023 * np.arange(len(block.ecg_counts)) / rate_hz
+    )
+    first_half, second_half = np.array_split(ramp, 2)
+    assert abs(first_half.mean() - second_half.mean()) < 0.3 * counts_per_s / rate_hz
+    assert np.ptp(ramp) < 2
+    starts_s, widths_s = np.array(board.pulses()).T
+    assert widths_s == pytest.approx([WIDTH_S] * 4, abs=width_error_s)
+    assert np.diff(starts_s) == pytest.approx([PERIOD_S] * 3, abs=width_error_s)

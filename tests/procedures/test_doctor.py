@@ -1,0 +1,93 @@
+import json
+
+import numpy as np
+import pytest
+
+from simbench.procedures import doctor
+from simbench.procedures.connecting import BenchChoice, connect
+from simbench.procedures.doctor import examine_bench
+from simbench.virtual.pump import PUMPS
+
+
+def findings(prepare=lambda rig: None, **choice):
+    with connect(BenchChoice(**choice), zero=False) as connection:
+        prepare(connection.rig)
+        return {check.name: check for check in examine_bench(connection.bench)}
+
+
+@pytest.mark.parametrize("pump", PUMPS)
+def test_a_sound_bench_passes_with_the_monitor_s_valve_open(pump):
+    checks = findings(pump=pump)
+    assert {check.status for check in checks.values()} == {"ok", "skipped"}
+    assert checks["pump"].status == "ok"
+    # 2 mV at 6 mV per mmHg, and steps of 0.81 mmHg: √(0.33² + 0.81² / 12)
+    assert checks["noise"].value == pytest.approx(0.41, abs=0.08)
+
+
+@pytest.mark.parametrize(
+    ("attribute", "value", "name", "fault"),
+    [
+        ("hose", "off", "pump", "hose-off"),
+        ("hose", "blocked", "pump", "hose-blocked"),
+        ("stuck_sensor_v", 0.0, "zero", "sensor-rail"),
+        ("stuck_sensor_v", 1.0, "zero", "sensor-zero"),
+        ("stuck_sensor_v", 0.2, "pump", "hose-off"),
+    ],
+)
+def test_it_stops_at_the_fault_and_names_a_remedy(attribute, value, name, fault):
+    last = list(findings(lambda rig: setattr(rig, attribute, value)).values())[-1]
+    assert (last.name, last.status, last.fault) == (name, "failed", fault)
+    assert last.remedy
+
+
+def test_the_pump_is_not_run_on_a_floating_pin():
+    def float_pin(rig):
+        rig.noisy = lambda volts: np.random.default_rng(1).normal(1.0, 0.1, len(volts))
+
+    checks = findings(float_pin)
+    assert checks["noise"].status == "failed"
+    assert "pump" not in checks
+
+
+def test_the_vent_is_tried_only_when_the_cuff_holds():
+    def hold(rig):
+        rig.monitor.enter_manometer_mode()
+
+    def jam(rig):
+        hold(rig)
+        run = rig.run
+        rig.run = lambda duties, vent_open: run(duties, False)
+
+    assert findings(vent=True)["vent"].status == "skipped"
+    assert findings(hold, vent=True)["vent"].status == "ok"
+    assert findings(jam, vent=True)["vent"].status == "failed"
+
+
+def test_the_command_says_that_the_bench_is_virtual(cli):
+    result = cli("doctor", "--no-pump")
+    assert result.exit_code == 0
+    assert "VIRTUAL" in result.stdout
+    assert "left off" in result.stdout
+
+
+def test_a_missing_port_is_a_failed_check(cli, tmp_path):
+    result = cli("doctor", "--port", tmp_path / "absent", "--json")
+    assert result.exit_code == 3
+    [check] = json.loads(result.stdout)["checks"]
+    assert (check["name"], check["fault"]) == ("port", "no-port")
+
+
+def test_old_stock_firmware_on_a_port(cli, monkeypatch):
+    from tests.board.fake_firmata import FakeFirmata
+    from tests.board.pty_board import PtyBoard
+
+    monkeypatch.setattr(doctor, "_LISTEN_S", 0.5)
+    with PtyBoard(FakeFirmata(version=(2, 4), intervals_ms=(10, 1000))) as board:
+        result = cli("doctor", "--port", board.port, "--json", "--no-pump")
+        assert not board.pulses()
+    checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
+    assert result.exit_code == 0
+    assert "StandardFirmata 2.4" in checks["firmware"]["finding"]
+    assert checks["rate"]["value"] == pytest.approx(100, rel=0.2)
+    for name in ("firmware", "rate", "sensor-calibration", "pump-calibration"):
+        assert checks[name]["status"] == "warning"
