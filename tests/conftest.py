@@ -35,6 +35,8 @@ def cli():
     """Run a command in this process. A traceback fails the test."""
 
     def run(*arguments, **options):
-        return CliRunner().invoke(root, list(map(str, arguments)), catch_exceptions=False, **options)
+        return CliRunner().invoke(
+            root, list(map(str, arguments)), catch_exceptions=False, **options
+        )
 
     return run

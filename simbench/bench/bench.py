@@ -15,7 +15,8 @@ from simbench.nibp.profile import ADULT_LIMIT_MMHG
 from simbench.nibp.pump_model import PumpCalibration
 
 _ZERO_S = 0.4
-_ZERO_STEADY_MMHG = 0.5
+_ZERO_STEADY_MMHG = 0.3
+_EXHAUST_TAIL_S = 2.5
 _DATASHEET_ZERO_MMHG = 22.0  # the MPX5100 may be off by 2.5% of its span
 _CALIBRATED_ZERO_MMHG = 8.0
 _STEADY_PATIENCE_S = 6.0
@@ -144,7 +145,7 @@ class Bench:
 
     def _emptied(self, began_s: float, moved_s: float) -> bool:
         """After any movement wait a little: the tail of an exhaust looks steady too soon."""
-        return moved_s == began_s or self.time_s > moved_s + 2 * _ZERO_S
+        return moved_s == began_s or self.time_s > moved_s + _EXHAUST_TAIL_S
 
     def _take(self, block: SampleBlock) -> Samples:
         guard = self._guard

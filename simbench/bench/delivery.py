@@ -12,6 +12,7 @@ _LEARNED_RANGE = (0.8, 1.25)
 _DEFAULT_RANGE = (0.6, 1.6)
 _MOST_SHAPE_ERROR = 0.2
 _MISSING_SHARE = 0.12
+_LEAST_MISSING_MMHG = 3.0
 
 
 def _measured(beats: Sequence[Beat]) -> np.ndarray:
@@ -34,10 +35,20 @@ def delivered_share(beats: Sequence[Beat]) -> float | None:
 
 
 def pulses_missing(beats: Sequence[Beat], peak_mmhg: float) -> bool:
-    """Whether the latest large pulses left no mark on the pressure."""
-    large = [beat for beat in beats if beat.intended_mmhg > 0.6 * peak_mmhg]
-    share = delivered_share([beat for beat in large if beat.delivered_mmhg is not None][-5:])
-    return share is not None and share < _MISSING_SHARE
+    """Whether the latest pulses, a large one among them, all left no mark on the pressure."""
+    intended_mmhg = delivered_mmhg = largest_mmhg = 0.0
+    for beat in reversed(beats):
+        if beat.delivered_mmhg is None or beat.uncertainty_mmhg is None:
+            continue
+        if beat.delivered_mmhg > _MISSING_SHARE * beat.intended_mmhg + 2 * beat.uncertainty_mmhg:
+            return False
+        intended_mmhg += beat.intended_mmhg
+        delivered_mmhg += beat.delivered_mmhg
+        largest_mmhg = max(largest_mmhg, beat.intended_mmhg)
+        enough = intended_mmhg > max(2 * peak_mmhg, _LEAST_MISSING_MMHG)
+        if enough and largest_mmhg > 0.8 * peak_mmhg:
+            return delivered_mmhg < _MISSING_SHARE * intended_mmhg
+    return False
 
 
 def delivery_warnings(beats: Sequence[Beat], learned: bool) -> list[str]:

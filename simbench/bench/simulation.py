@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
+from itertools import pairwise
+from statistics import fmean
 from typing import Literal
 
 from simbench.bench.bench import Bench
@@ -31,7 +32,7 @@ class Determination:
     highest_mmhg: float
     direction: Literal["deflating", "inflating"] | None
     rate_mmhg_s: float | None
-    """The monitor's own, between SYS and DIA; positive."""
+    """Of the cuff pressure between SYS and DIA, pulses included; positive."""
     delivered_share: float | None
     warnings: tuple[str, ...]
 
@@ -99,8 +100,21 @@ def _one_inflation(
 
 
 def _check_delivery(bench: Bench, beats: Sequence[Beat], peak_mmhg: float) -> None:
-    if beats and beats[-1].intended_mmhg > 0.6 * peak_mmhg and pulses_missing(beats, peak_mmhg):
+    if pulses_missing(beats, peak_mmhg):
         raise bench.trip(no_rise_error())
+
+
+def _measuring_slope_mmhg_s(swept: Sequence[Beat]) -> float | None:
+    """A monitor passes through the envelope both ways, and measures on the slower pass."""
+    slopes = [
+        (later.pressure_mmhg - earlier.pressure_mmhg) / (later.onset_s - earlier.onset_s)
+        for earlier, later in pairwise(swept)
+        if later.onset_s - earlier.onset_s < 1.6 * earlier.width_s / ON_SHARE
+    ]
+    falling = [slope for slope in slopes if slope < 0]
+    rising = [slope for slope in slopes if slope >= 0]
+    slower = falling if len(falling) >= len(rising) else rising
+    return fmean(slower) if slower else None
 
 
 def _summary(
@@ -111,11 +125,7 @@ def _summary(
     swept: Sequence[Beat],
     warnings: list[str],
 ) -> Determination:
-    # A monitor passes through the envelope both ways, and measures on the slower pass.
-    falling = [-beat.ramp_mmhg_s for beat in swept if beat.ramp_mmhg_s < 0]
-    rising = [beat.ramp_mmhg_s for beat in swept if beat.ramp_mmhg_s >= 0]
-    deflating = bool(falling) and (len(falling) >= min(3, len(rising)))
-    rates_mmhg_s = falling if deflating else rising
+    slope_mmhg_s = _measuring_slope_mmhg_s(swept)
     if pulser.late_beats:
         warnings.append(tr("The computer was too busy to time every beat; some were left out."))
     return Determination(
@@ -124,8 +134,12 @@ def _summary(
         beats=tuple(pulser.beats),
         peak_mmhg=peak_mmhg,
         highest_mmhg=pulser.highest_mmhg,
-        direction=("deflating" if deflating else "inflating") if swept else None,
-        rate_mmhg_s=median(rates_mmhg_s) if swept else None,
+        direction=None
+        if slope_mmhg_s is None
+        else "deflating"
+        if slope_mmhg_s < 0
+        else "inflating",
+        rate_mmhg_s=None if slope_mmhg_s is None else abs(slope_mmhg_s),
         delivered_share=delivered_share(pulser.beats),
         warnings=(*warnings, *delivery_warnings(pulser.beats, bench.pump.learned)),
     )

@@ -163,7 +163,7 @@ class CuffHistory:
 def _line(time_s: Array, pressure_mmhg: Array) -> tuple[Ramp, float]:
     middle_s, mean_mmhg = float(time_s.mean()), float(pressure_mmhg.mean())
     offsets_s, offsets_mmhg = time_s - middle_s, pressure_mmhg - mean_mmhg
-    slope = float(offsets_s @ offsets_mmhg / max(offsets_s @ offsets_s, 1e-12))
+    slope = float(offsets_s @ offsets_mmhg / max(float(offsets_s @ offsets_s), 1e-12))
     misfit = offsets_mmhg - slope * offsets_s
     return Ramp(middle_s, mean_mmhg, slope), math.sqrt(misfit @ misfit / len(misfit))
 

@@ -16,8 +16,11 @@ START_ABOVE_SYSTOLIC_MMHG = 20.0
 SYSTOLIC_RATIO = 0.55
 DIASTOLIC_RATIO = 0.725
 
-_SAMPLED_PEAK = 0.97
-"""Beats seldom fall on the very tip of the five-phase peak, so monitors find a lower one."""
+# Set by trial, as the paper set its duties: beats seldom fall on the very tip of the peak, and a
+# monitor's filter makes a pulse that follows a larger one look smaller.
+_FIVE_PHASE_AT_SYSTOLIC = 0.535
+_FIVE_PHASE_AT_DIASTOLIC = 0.735
+
 _TAIL = 0.15
 _TAIL_BELOW_DIASTOLIC_MMHG = 30.0
 _SYSTOLIC_SHOULDER = 0.8
@@ -65,9 +68,9 @@ def _five_phase(profile: Profile, pressure_mmhg: float) -> float:
     systolic, diastolic = profile.set_systolic_mmhg, profile.set_diastolic_mmhg
     corners = (
         (diastolic - _TAIL_BELOW_DIASTOLIC_MMHG, _TAIL),
-        (diastolic, DIASTOLIC_RATIO),
+        (diastolic, _FIVE_PHASE_AT_DIASTOLIC),
         (profile.set_peak_mmhg, 1.0),
-        (systolic, SYSTOLIC_RATIO * _SAMPLED_PEAK),
+        (systolic, _FIVE_PHASE_AT_SYSTOLIC),
         (systolic + START_ABOVE_SYSTOLIC_MMHG, 0.0),
     )
     pressures, shares = zip(*corners, strict=True)

@@ -19,6 +19,8 @@ from simbench.virtual.ecg import EcgSource
 from simbench.virtual.pump import pump_design
 from simbench.virtual.rig import VirtualRig
 
+_LARGE_ZERO_MMHG = 5.0
+
 
 @dataclass(frozen=True)
 class BenchChoice:
@@ -80,6 +82,14 @@ class Connection:
         warnings: list[str] = []
         if bench.sensor.state(today) != "valid":
             warnings.append(bench.sensor.state_text(today))
+        if abs(bench.zero_offset_mmhg) > _LARGE_ZERO_MMHG:
+            warnings.append(
+                tr(
+                    "The sensor read {offset:+.0f} mmHg at the start, and that was taken as zero. "
+                    "If the cuff was not empty, empty it and start again.",
+                    offset=bench.zero_offset_mmhg,
+                )
+            )
         if not bench.info.self_protecting:
             warnings.append(
                 tr(

@@ -1,0 +1,24 @@
+"""Shared steps for tests on the virtual bench."""
+
+import numpy as np
+
+from simbench.files.profiles import load_profile
+from simbench.procedures.connecting import BenchChoice, connect
+from simbench.procedures.simulating import simulate_cycles
+
+
+def virtual(**choice):
+    return connect(BenchChoice(**choice))
+
+
+def cycles(connection, profile="120/80", shape=None, count=1):
+    profile = load_profile(profile) if isinstance(profile, str) else profile
+    return list(simulate_cycles(connection, profile, shape, count))
+
+
+def errors_mmhg(connection, setting, shape=None, count=1):
+    """Rows of reading minus setting: SYS, DIA and pulse. NaN where the monitor showed an error."""
+    profile = load_profile(setting)
+    readings = [cycle.reading for cycle in cycles(connection, profile, shape, count)]
+    rows = [(r.systolic, r.diastolic, r.pulse) if r else (np.nan,) * 3 for r in readings]
+    return np.array(rows) - (profile.systolic_mmhg, profile.diastolic_mmhg, profile.pulse_bpm)
