@@ -108,9 +108,9 @@ def _check_usage(options: dict[str, Any], choice: "BenchChoice") -> None:
 
 
 def _prepare(options: dict[str, Any]) -> tuple["Plan", "Details"]:
-    from simbench.procedures.given import read_reference
     from simbench.procedures.headers import Details
     from simbench.procedures.plan import load_plan
+    from simbench.procedures.readings_from_file import read_reference
     from simbench.records.header import Device, Party
 
     def text(name: str) -> str:
@@ -131,10 +131,11 @@ def _start(
 ) -> "Ending":
     from simbench.cli.terminal_operator import operator_for
     from simbench.files.readings import read_readings
+    from simbench.procedures.answers import parse_answers
     from simbench.procedures.connecting import connect
-    from simbench.procedures.given import judge_file, parse_answers
+    from simbench.procedures.readings_from_file import judge_file
     from simbench.procedures.runner import Ending
-    from simbench.procedures.running import start_run
+    from simbench.procedures.start_and_resume import start_run
     from simbench.records.store import Store
 
     answers = parse_answers(plan, options["answer"])
@@ -157,7 +158,7 @@ def _start(
 def _resume(store: "Store", run: str, choice: "BenchChoice", protocol: str | None) -> "Ending":
     from simbench.cli.terminal_operator import operator_for
     from simbench.procedures.connecting import connect
-    from simbench.procedures.running import choice_to_resume, resume_run, run_to_resume
+    from simbench.procedures.start_and_resume import choice_to_resume, resume_run, run_to_resume
 
     record = run_to_resume(store, run, Path(protocol).stem if protocol else None)
     with connect(choice_to_resume(record, choice)) as connection:

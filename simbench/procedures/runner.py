@@ -8,9 +8,9 @@ from typing import Literal
 from simbench.bench.bench import Bench
 from simbench.errors import Fault, HardwareError, InputError, Interrupted, SimbenchError
 from simbench.language import joined, tr
+from simbench.procedures.open_run import OpenRun
 from simbench.procedures.operator import Command, Operator, Progress, Question
-from simbench.procedures.run import Run
-from simbench.procedures.session import Session
+from simbench.procedures.step_tools import StepTools
 from simbench.procedures.steps.accuracy import Accuracy
 from simbench.procedures.steps.base import NotMeasurable, Task
 from simbench.records.entries import Measurement, Note, Reading
@@ -36,11 +36,11 @@ class _Leave(Exception):
 
 
 class Runner:
-    def __init__(self, run: Run, bench: Bench, operator: Operator) -> None:
+    def __init__(self, run: OpenRun, bench: Bench, operator: Operator) -> None:
         self._run = run
         self._bench = bench
         self._operator = operator
-        self._session = Session(run, bench, operator, self._obey)
+        self._tools = StepTools(run, bench, operator, self._obey)
         self._task: Task | None = None
         self._step = ""
         self._passed_over: set[tuple[str, str]] = set()
@@ -60,21 +60,21 @@ class Runner:
         finally:
             self._bench.pump_off()
             with suppress(SimbenchError):
-                self._session.drop_limit()
+                self._tools.drop_limit()
 
     def _turn(self) -> bool:
         """One task, or one command. True once the run is to be closed."""
-        session, self._task = self._session, None
+        tools, self._task = self._tools, None
         waiting = [] if self._finishing else self._waiting()
         try:
-            session.begin_task()
+            tools.begin_task()
             self._operator.show(self._progress(waiting))
             if self._paused:
-                session.let_down()
+                tools.let_down()
                 self._wait_while_paused()
             elif not waiting:
-                session.leave_manometer_mode()
-                return session.ask(Question("finish", self._closing_text())) is True
+                tools.leave_manometer_mode()
+                return tools.ask(Question("finish", self._closing_text())) is True
             else:
                 self._take(waiting[0])
         except _Leave as leave:
@@ -90,15 +90,15 @@ class Runner:
         return [task for task in tasks if (task.step, task.slot) not in self._passed_over]
 
     def _take(self, task: Task) -> None:
-        session, step = self._session, self._run.plan.steps[task.step]
+        tools, step = self._tools, self._run.plan.steps[task.step]
         if task.step != self._step:
-            session.let_down()
-            session.cuff.forget()
+            tools.let_down()
+            tools.cuff.forget()
         self._task, self._step, began_s = task, task.step, self._bench.time_s
         try:
-            entry = step.take(task, session)
+            entry = step.take(task, tools)
         except NotMeasurable as problem:
-            trace = session.last_trace or session.cuff.trace()
+            trace = tools.last_trace or tools.cuff.trace()
             entry = step.blank(task, status="void", reason=problem.reason, trace=trace)
         self._task = None
         self._keep(entry)
@@ -109,7 +109,7 @@ class Runner:
 
     def _keep(self, entry: Reading | Measurement) -> None:
         self._operator.acknowledge(self._run.add(entry))
-        for warning in self._session.take_bench_warnings():
+        for warning in self._tools.take_bench_warnings():
             if self._run.note(Note(kind="warning", text=warning)):
                 self._operator.warn(warning)
 
@@ -134,18 +134,18 @@ class Runner:
 
     def _obey(self, command: Command) -> None:
         """Called from inside a task, which goes on unless this raises."""
-        session = self._session
-        question = session.question
+        tools = self._tools
+        question = tools.question
         if command.kind in ("undo", "retake", "strike"):
-            was_typing_again = session.typing_again
-            if self._amend(command) and (was_typing_again or not session.under_way):
-                session.under_way = False
+            was_typing_again = tools.typing_again
+            if self._amend(command) and (was_typing_again or not tools.under_way):
+                tools.under_way = False
                 raise _Leave(command)
         elif command.kind == "pause" and question and question.kind == "paused":
             return
         elif command.kind == "pause" and question and question.kind == "reading":
             self._wait_while_paused()  # nothing is running, and the reading must not be lost
-            session.pose(question)
+            tools.pose(question)
         else:
             raise _Leave(command)
 
@@ -162,7 +162,7 @@ class Runner:
         except InputError as error:
             self._operator.warn(error.message)
             return False
-        self._session.retype(entry if is_undo and number == len(run.entries) else None)
+        self._tools.retype(entry if is_undo and number == len(run.entries) else None)
         self._passed_over.discard((entry.step, entry.slot))
         self._finishing = False
         self._operator.acknowledge(entry)
@@ -179,7 +179,7 @@ class Runner:
             self._note_skipped(tr("{step}: skipped by the operator.", step=step.heading))
 
     def _wait_while_paused(self) -> None:
-        self._session.ask(Question("paused", tr("Paused. The pump is off.")))
+        self._tools.ask(Question("paused", tr("Paused. The pump is off.")))
         self._paused = False
 
     def _closing_text(self) -> str:
@@ -193,9 +193,9 @@ class Runner:
 
     def _void(self, reason: str) -> None:
         """What was under way is kept, but never judged."""
-        task, self._task, session = self._task, None, self._session
-        if task and session.under_way and not session.typing_again:
-            trace = session.last_trace or session.cuff.trace()
+        task, self._task, tools = self._task, None, self._tools
+        if task and tools.under_way and not tools.typing_again:
+            trace = tools.last_trace or tools.cuff.trace()
             step = self._run.plan.steps[task.step]
             self._keep(step.blank(task, status="void", reason=reason, trace=trace))
 
@@ -209,7 +209,7 @@ class Runner:
                 self._void(error.cause)
             run.note(Note(kind="fault" if fault else "stopped", text=error.cause))
             run.conclude(ending)
-        if self._session.holds_air:
+        if self._tools.holds_air:
             self._operator.warn(tr("The cuff may still be inflated: let the air out."))
         record = run.store.load(run.id)
         if record.finished:  # the stop came just as it was closed

@@ -3,11 +3,12 @@
 from collections import deque
 
 from simbench.files.readings import read_readings
+from simbench.procedures.answers import parse_answers
 from simbench.procedures.connecting import BenchChoice, connect
-from simbench.procedures.given import judge_file, parse_answers
 from simbench.procedures.headers import Details
 from simbench.procedures.plan import load_plan
-from simbench.procedures.running import start_run
+from simbench.procedures.readings_from_file import judge_file
+from simbench.procedures.start_and_resume import start_run
 from simbench.procedures.typed_operator import TypedOperator
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.header import Device

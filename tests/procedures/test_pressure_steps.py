@@ -4,7 +4,7 @@ import pytest
 
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.plan import load_plan
-from simbench.procedures.running import start_run
+from simbench.procedures.start_and_resume import start_run
 from simbench.procedures.steps.envelopes import distance_percent
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.store import Store

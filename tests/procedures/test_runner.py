@@ -5,7 +5,12 @@ from simbench.files.sensor_calibration import load_sensor_calibration
 from simbench.language import translate
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.plan import load_plan
-from simbench.procedures.running import choice_to_resume, resume_run, run_to_resume, start_run
+from simbench.procedures.start_and_resume import (
+    choice_to_resume,
+    resume_run,
+    run_to_resume,
+    start_run,
+)
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.store import Store
 from tests.procedures.running import accuracy, protocol_file, run_typed, run_virtual

@@ -28,7 +28,7 @@ from simbench.records.record import Check, Quantity, Statistic
 from simbench.reports.wording import quantity_name
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 SECONDS_A_READING = 40
 _PRESSURES: tuple[Quantity, ...] = ("systolic", "diastolic")
@@ -99,23 +99,23 @@ class Accuracy(Step):
         warnings = tuple(filter(None, [*fields.pop("warnings", ()), doubt(shown, setting)]))
         return self.blank(task, **vars(shown), warnings=warnings, **fields)
 
-    def take(self, task: Task, session: "Session") -> Reading:
-        setting = next(one for one in session.run.header.profiles if one.label == task.profile)
-        trace, warnings = session.determination(task)
-        common = {"source": session.operator.source, "trace": trace, "warnings": warnings}
+    def take(self, task: Task, tools: "StepTools") -> Reading:
+        setting = next(one for one in tools.run.header.profiles if one.label == task.profile)
+        trace, warnings = tools.determination(task)
+        common = {"source": tools.operator.source, "trace": trace, "warnings": warnings}
         reason: str
         while True:
-            shown = session.ask(Question("reading", tr("What does the monitor show?")))
+            shown = tools.ask(Question("reading", tr("What does the monitor show?")))
             if isinstance(shown, MonitorError):
                 reason = tr("The monitor showed an error: {text}", text=shown.text or "–")
             elif not isinstance(shown, Shown):
                 continue
             elif not (reason := impossibility(shown)):
-                if session.accepts(doubt(shown, setting)):
+                if tools.accepts(doubt(shown, setting)):
                     return self.reading(task, shown, setting, **common)
                 continue
-            elif session.operator.source == "typed":
-                session.operator.warn(reason)
+            elif tools.operator.source == "typed":
+                tools.operator.warn(reason)
                 continue
             return self.blank(task, status="monitor-error", reason=reason, **common)
 

@@ -15,7 +15,7 @@ from simbench.records.record import Check, Statistic
 from simbench.schema import Schema
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Step(Schema):
     def tasks(self) -> list[Task]: ...
 
     @abstractmethod
-    def take(self, task: Task, session: "Session") -> Reading | Measurement: ...
+    def take(self, task: Task, tools: "StepTools") -> Reading | Measurement: ...
 
     @abstractmethod
     def checks(self, evidence: Evidence) -> list[Check]: ...

@@ -16,7 +16,7 @@ from simbench.records.record import Check
 from simbench.schema import Schema
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 MAX_ITEMS = 200
 SECONDS_AN_ITEM = 15
@@ -46,12 +46,12 @@ class AnsweredStep(Step):
     @abstractmethod
     def question(self, task: Task) -> Question: ...
 
-    def take(self, task: Task, session: "Session") -> Measurement:
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
         question = self.question(task)
-        answer = session.ask(question)
-        while not session.accepts(self.doubt(question, answer)):
-            answer = session.ask(question)
-        return self.entry(task, answer, session.operator.source)
+        answer = tools.ask(question)
+        while not tools.accepts(self.doubt(question, answer)):
+            answer = tools.ask(question)
+        return self.entry(task, answer, tools.operator.source)
 
     def doubt(self, question: Question, answer: Answer) -> str:
         return ""

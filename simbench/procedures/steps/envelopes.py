@@ -24,7 +24,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 Envelope = tuple[tuple[float, float], ...]
 
@@ -62,8 +62,8 @@ class Envelopes(Step):
             for number in range(1, self.repeats + 1)
         ]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        determination = session.simulate(task)
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        determination = tools.simulate(task)
         envelope = _measuring_pass(determination)
         if len(envelope) < _FEWEST_PULSES:
             raise NotMeasurable(tr("Too few pulses could be measured."))
@@ -75,7 +75,7 @@ class Envelopes(Step):
             figures={"peak_at_mmhg": peak_at_mmhg},
             envelope=envelope,
             warnings=determination.warnings,
-            trace=session.last_trace,
+            trace=tools.last_trace,
         )
 
     def checks(self, evidence: Evidence) -> list[Check]:

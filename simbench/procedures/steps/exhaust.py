@@ -12,7 +12,7 @@ from simbench.procedures.steps.timed import TimedStep
 from simbench.records.entries import Measurement
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 _ABOVE_MMHG = 15.0
 _ATTEMPTS = 3
@@ -48,17 +48,17 @@ class Exhaust(TimedStep):
     def tasks(self) -> list[Task]:
         return [Task(self.id, "time", tr("Exhaust time"), 45)]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        cuff = session.cuff
-        start_mmhg = self._wait_for_valve(session)
-        session.under_way = True
-        session.monitor_let_go()
-        session.say_wait(tr("Measuring…"))
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        cuff = tools.cuff
+        start_mmhg = self._wait_for_valve(tools)
+        tools.under_way = True
+        tools.monitor_let_go()
+        tools.say_wait(tr("Measuring…"))
         longest_s = self.longest_s(times_limit=3)
-        give_up_s = session.bench.time_s + longest_s
+        give_up_s = tools.bench.time_s + longest_s
         while cuff.tick() >= self.to_mmhg:
-            if session.bench.time_s > give_up_s:
-                return self.timed(task, session, longest_s, at_least=True)
+            if tools.bench.time_s > give_up_s:
+                return self.timed(task, tools, longest_s, at_least=True)
         seconds = cuff.last_time_at(self.to_mmhg) - cuff.last_time_at(start_mmhg)
         warnings = []
         if start_mmhg < self.from_mmhg:
@@ -71,25 +71,25 @@ class Exhaust(TimedStep):
                     asked=self.from_mmhg,
                 )
             )
-        return self.timed(task, session, seconds, warnings=tuple(warnings))
+        return self.timed(task, tools, seconds, warnings=tuple(warnings))
 
-    def _wait_for_valve(self, session: "Session") -> float:
+    def _wait_for_valve(self, tools: "StepTools") -> float:
         """Returns the level to time from. What leaks away while a hand is slow is pumped back."""
-        cuff = session.cuff
+        cuff = tools.cuff
         for _ in range(_ATTEMPTS):
-            session.hold(self.from_mmhg + _ABOVE_MMHG, self.neonatal, self.limit_mmhg)
+            tools.hold(self.from_mmhg + _ABOVE_MMHG, self.neonatal, self.limit_mmhg)
             cuff.wait(1.5)
             opened_mmhg_s = cuff.rate_mmhg_s(1.0) - _OPENED_MMHG_S
             text = tr("Now press the monitor's stop key, or switch it off.")
-            session.operator.tell(Instruction("stop-monitor", text))
-            patient_until_s = session.bench.time_s + _PATIENCE_S
+            tools.operator.tell(Instruction("stop-monitor", text))
+            patient_until_s = tools.bench.time_s + _PATIENCE_S
             while (held_mmhg := cuff.highest_mmhg(2.0)) > _LEAST_SHARE * self.from_mmhg:
                 fallen_mmhg = held_mmhg - cuff.tick()
                 if fallen_mmhg > _ONSET_MMHG and cuff.rate_mmhg_s(1.0) < opened_mmhg_s:
                     return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
-                if session.bench.time_s > patient_until_s:  # the valve may be stuck shut
+                if tools.bench.time_s > patient_until_s:  # the valve may be stuck shut
                     text = tr("The pressure is not falling. Has the monitor been stopped?")
-                    if session.ask(Question("confirm", text)) is True:
+                    if tools.ask(Question("confirm", text)) is True:
                         return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
                     break
         raise NotMeasurable(tr("The pressure leaked away before the monitor was stopped."))

@@ -11,7 +11,7 @@ from simbench.procedures.steps.timed import TimedStep
 from simbench.records.entries import Measurement
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 _REAL_INFLATION_MMHG = 40.0
 # A monitor that tries again at once has not yet let the limb go.
@@ -34,16 +34,16 @@ class InflationTime(TimedStep):
     def tasks(self) -> list[Task]:
         return [Task(self.id, "time", tr("Time inflated"), 75)]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        cuff, bench = session.cuff, session.bench
-        session.ready_to_measure(self.neonatal)
-        session.set_limit(self.limit_mmhg)
-        session.start_monitor()
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        cuff, bench = tools.cuff, tools.bench
+        tools.ready_to_measure(self.neonatal)
+        tools.set_limit(self.limit_mmhg)
+        tools.start_monitor()
         while True:
             while cuff.tick() <= self.above_mmhg:
                 cuff.keep_last(1.0)
-            session.under_way = True
-            session.say_wait(tr("Timing. No pulses are given, so the monitor will show an error."))
+            tools.under_way = True
+            tools.say_wait(tr("Timing. No pulses are given, so the monitor will show an error."))
             start_s = last_above_s = cuff.times_s[-1]
             give_up_s = start_s + self.longest_s(times_limit=1.2)
             while bench.time_s < last_above_s + _RETRY_WAIT_S and last_above_s < give_up_s:
@@ -51,6 +51,6 @@ class InflationTime(TimedStep):
                     last_above_s = cuff.times_s[-1]
             still_up = last_above_s >= give_up_s
             if still_up or max(cuff.levels_mmhg) > _REAL_INFLATION_MMHG:
-                return self.timed(task, session, last_above_s - start_s, at_least=still_up)
-            session.under_way = False
-            session.start_monitor()
+                return self.timed(task, tools, last_above_s - start_s, at_least=still_up)
+            tools.under_way = False
+            tools.start_monitor()

@@ -14,7 +14,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 # An empty cuff leaks no more, so a test that ran on would flatter the worst leaks.
 _LOWEST_SHARE = 0.4
@@ -50,19 +50,19 @@ class Leak(PressureStep):
     def tasks(self) -> list[Task]:
         return [Task(self.id, "leak", tr("Leak rate"), self.settle_s + self.measure_s + 30)]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        session.hold(self.pressure_mmhg, self.neonatal, self.limit_mmhg)
-        session.under_way = True
-        cuff, warnings = session.cuff, []
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        tools.hold(self.pressure_mmhg, self.neonatal, self.limit_mmhg)
+        tools.under_way = True
+        cuff, warnings = tools.cuff, []
         first = len(cuff.times_s) - 1
-        session.say_wait(tr("Settling for {seconds:g} s. Touch nothing.", seconds=self.settle_s))
-        lasted = self._watch(session, self.settle_s)
+        tools.say_wait(tr("Settling for {seconds:g} s. Touch nothing.", seconds=self.settle_s))
+        lasted = self._watch(tools, self.settle_s)
         if lasted:
             settled = len(cuff.times_s) - 1
-            session.say_wait(
+            tools.say_wait(
                 tr("Measuring for {seconds:g} s. Touch nothing.", seconds=self.measure_s)
             )
-            lasted = self._watch(session, self.measure_s)
+            lasted = self._watch(tools, self.measure_s)
             first = settled if cuff.times_s[-1] - cuff.times_s[settled] > 5 else first
         if not lasted:
             warnings.append(tr("Ended early, because most of the pressure was gone."))
@@ -70,7 +70,7 @@ class Leak(PressureStep):
                 cuff.rate_mmhg_s(0.5) < -_LETTING_GO_MMHG_S
                 and cuff.times_s[-1] > cuff.times_s[first] + 30
             ):
-                session.monitor_let_go()
+                tools.monitor_let_go()
                 raise NotMeasurable(
                     tr("The air was let out during the test: the monitor may have timed out.")
                 )
@@ -91,11 +91,11 @@ class Leak(PressureStep):
             trace=cuff.trace(),
         )
 
-    def _watch(self, session: "Session", seconds: float) -> bool:
+    def _watch(self, tools: "StepTools", seconds: float) -> bool:
         """False if the pressure ran out first."""
-        until_s = session.bench.time_s + seconds
-        while session.bench.time_s < until_s:
-            if session.cuff.tick() < _LOWEST_SHARE * self.pressure_mmhg:
+        until_s = tools.bench.time_s + seconds
+        while tools.bench.time_s < until_s:
+            if tools.cuff.tick() < _LOWEST_SHARE * self.pressure_mmhg:
                 return False
         return True
 

@@ -17,7 +17,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 Direction = Literal["up", "down"]
 
@@ -60,29 +60,29 @@ class Manometer(PressureStep):
     def tasks(self) -> list[Task]:
         return [Task(self.id, slot, _label(*point), 20) for slot, point in self._points().items()]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
         direction, point_mmhg = self._points()[task.slot]
-        self._reach(direction, point_mmhg, session)
-        cuff = session.cuff
+        self._reach(direction, point_mmhg, tools)
+        cuff = tools.cuff
         question = Question("manometer", tr("What pressure does the monitor show?"), unit="mmHg")
         while True:
-            shown = session.ask(question)
+            shown = tools.ask(question)
             reference_mmhg, rate_mmhg_s = cuff.mean_mmhg(1.0), cuff.rate_mmhg_s(2.0)
             if not self._is_near(reference_mmhg, point_mmhg):
-                session.operator.warn(tr("The pressure has moved away. The point is set again."))
-                session.monitor_let_go()
-                self._reach(direction, point_mmhg, session)
+                tools.operator.warn(tr("The pressure has moved away. The point is set again."))
+                tools.monitor_let_go()
+                self._reach(direction, point_mmhg, tools)
             elif not isinstance(shown, float) or not (
                 _SHOWN_RANGE_MMHG[0] <= shown <= _SHOWN_RANGE_MMHG[1]
             ):
-                session.operator.warn(tr("No monitor shows that pressure."))
-            elif abs(shown - reference_mmhg) <= UNLIKELY_MMHG or session.accepts(
+                tools.operator.warn(tr("No monitor shows that pressure."))
+            elif abs(shown - reference_mmhg) <= UNLIKELY_MMHG or tools.accepts(
                 far_from(shown, reference_mmhg, "mmHg")
             ):
                 break
         return self.measurement(
             task,
-            source=session.operator.source,
+            source=tools.operator.source,
             value=shown,
             unit="mmHg",
             reference=round(reference_mmhg, 2),
@@ -95,21 +95,21 @@ class Manometer(PressureStep):
         below_mmhg = 0.15 * point_mmhg if is_top else NEAR_MMHG
         return -below_mmhg <= level_mmhg - point_mmhg <= NEAR_MMHG
 
-    def _reach(self, direction: Direction, point_mmhg: float, session: "Session") -> None:
+    def _reach(self, direction: Direction, point_mmhg: float, tools: "StepTools") -> None:
         """From the side that `direction` names, wherever the pressure is now."""
-        cuff = session.cuff
+        cuff = tools.cuff
         for _ in range(_ATTEMPTS):
-            session.enter_manometer_mode(self.neonatal)
+            tools.enter_manometer_mode(self.neonatal)
             level_mmhg = cuff.tick()
             if point_mmhg == 0:
                 cuff.empty()
             elif direction == "up":
                 if level_mmhg > point_mmhg:
                     cuff.empty()
-                session.hold(point_mmhg, self.neonatal, self.limit_mmhg)
+                tools.hold(point_mmhg, self.neonatal, self.limit_mmhg)
             else:
                 if level_mmhg < point_mmhg:
-                    session.hold(point_mmhg + _RUN_UP_MMHG, self.neonatal, self.limit_mmhg)
+                    tools.hold(point_mmhg + _RUN_UP_MMHG, self.neonatal, self.limit_mmhg)
                 cuff.bleed_to(point_mmhg)
             cuff.settle()
             if self._is_near(cuff.mean_mmhg(0.5), point_mmhg):

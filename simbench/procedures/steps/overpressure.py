@@ -16,7 +16,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 _RISE_MMHG_S = 4.0
 _OVERSHOOT_MMHG = 10.0
@@ -59,14 +59,14 @@ class Overpressure(PressureStep):
     def tasks(self) -> list[Task]:
         return [Task(self.id, "relief", tr("Relief pressure"), 60)]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        cuff = session.cuff
-        session.enter_manometer_mode(self.neonatal)
-        session.set_limit(self.ceiling_mmhg + _OVERSHOOT_MMHG)
-        session.say_wait(
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        cuff = tools.cuff
+        tools.enter_manometer_mode(self.neonatal)
+        tools.set_limit(self.ceiling_mmhg + _OVERSHOOT_MMHG)
+        tools.say_wait(
             tr("Raising the pressure, to {mmhg:g} mmHg at most…", mmhg=self.ceiling_mmhg)
         )
-        session.under_way, stop = True, None
+        tools.under_way, stop = True, None
         try:
             cuff.pump_to(self.from_mmhg)
             cuff.pump_to(self.ceiling_mmhg, _RISE_MMHG_S)
@@ -74,23 +74,23 @@ class Overpressure(PressureStep):
             stop = stopped
         peak_mmhg, trace = max(cuff.levels_mmhg), cuff.trace()
         if stop and stop.vented:
-            session.monitor_let_go()
-        session.let_down()
-        if stop and (peak_mmhg < self.from_mmhg or not self._was_the_monitor(stop, session)):
+            tools.monitor_let_go()
+        tools.let_down()
+        if stop and (peak_mmhg < self.from_mmhg or not self._was_the_monitor(stop, tools)):
             raise NotMeasurable(would_not_hold(peak_mmhg))
         return self.measurement(
             task, value=round(peak_mmhg, 1), unit="mmHg", at_least=stop is None, trace=trace
         )
 
     @staticmethod
-    def _was_the_monitor(stop: WillNotRise, session: "Session") -> bool:
+    def _was_the_monitor(stop: WillNotRise, tools: "StepTools") -> bool:
         """A hose that blows off, or a pump at its limit, looks the same to the sensor."""
         text = tr(
             "The pressure stopped at {mmhg:.0f} mmHg. Did the monitor itself let the air out, "
             "with every hose still on?",
             mmhg=stop.peak_mmhg,
         )
-        return session.ask(Question("confirm", text, key="relief")) is True
+        return tools.ask(Question("confirm", text, key="relief")) is True
 
     def checks(self, evidence: Evidence) -> list[Check]:
         taken, budget = evidence.measurement("relief"), None

@@ -21,7 +21,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 _RUN_IN_MMHG = 20.0
 _HELD_MMHG = 25.0
@@ -50,21 +50,21 @@ class PulseStability(Step):
     def tasks(self) -> list[Task]:
         return [Task(self.id, "pulses", tr("Pulses found"), self.seconds + 45, self.profile)]
 
-    def take(self, task: Task, session: "Session") -> Measurement:
-        profile = session.run.plan.profiles[self.profile]
-        session.hold(self.pressure_mmhg + _RUN_IN_MMHG, profile.neonatal, profile.limit_mmhg)
+    def take(self, task: Task, tools: "StepTools") -> Measurement:
+        profile = tools.run.plan.profiles[self.profile]
+        tools.hold(self.pressure_mmhg + _RUN_IN_MMHG, profile.neonatal, profile.limit_mmhg)
         rate_mmhg_s = profile.size_mmhg / profile.period_s
         text = tr(
             "Open the bleed valve a little, so that the pressure falls by about {rate:.1f} mmHg "
             "a second, and leave it so.",
             rate=rate_mmhg_s,
         )
-        session.operator.tell(Instruction("open-bleed", text, rate_mmhg_s=rate_mmhg_s))
-        while session.cuff.tick() > self.pressure_mmhg + rate_mmhg_s:
+        tools.operator.tell(Instruction("open-bleed", text, rate_mmhg_s=rate_mmhg_s))
+        while tools.cuff.tick() > self.pressure_mmhg + rate_mmhg_s:
             pass
-        held = pulse_at_held_pressure(session.bench, profile, self.seconds, session.on_pulse_tick)
-        session.keep_trace(held)
-        session.let_down()
+        held = pulse_at_held_pressure(tools.bench, profile, self.seconds, tools.on_pulse_tick)
+        tools.keep_trace(held)
+        tools.let_down()
         found = analyse_trace(held.trace.pressure_mmhg, held.trace.rate_hz).beats
         heights = [beat.delivered_mmhg for beat in held.beats if beat.delivered_mmhg is not None]
         if len(heights) < 2:
@@ -84,7 +84,7 @@ class PulseStability(Step):
                 "highest_mmhg": round(max(pressures), 1),
             },
             warnings=held.warnings,
-            trace=session.last_trace,
+            trace=tools.last_trace,
         )
 
     def checks(self, evidence: Evidence) -> list[Check]:

@@ -13,7 +13,7 @@ from simbench.records.entries import Measurement
 from simbench.records.record import Check
 
 if TYPE_CHECKING:
-    from simbench.procedures.session import Session
+    from simbench.procedures.step_tools import StepTools
 
 _LONGEST_LIMIT_S = 600
 _CLOCK_ERROR = 0.005  # an Uno's ceramic resonator
@@ -34,8 +34,8 @@ class TimedStep(PressureStep):
         """How long to wait before the test is ended as a failure."""
         return times_limit * (self.limits["time"].bounds()[1] or 0)
 
-    def timed(self, task: Task, session: "Session", seconds: float, **fields: Any) -> Measurement:
-        trace = session.cuff.trace()
+    def timed(self, task: Task, tools: "StepTools", seconds: float, **fields: Any) -> Measurement:
+        trace = tools.cuff.trace()
         return self.measurement(task, value=round(seconds, 2), unit="s", trace=trace, **fields)
 
     def checks(self, evidence: Evidence) -> list[Check]:

@@ -8,9 +8,9 @@ from simbench.metrology.uncertainty import combine
 from simbench.nibp.envelopes import Shape
 from simbench.procedures.connecting import BenchChoice, Connection
 from simbench.procedures.headers import Details, bench_used, check_resumable, new_header, take_up
+from simbench.procedures.open_run import GivenAnswers, OpenRun
 from simbench.procedures.operator import Operator
 from simbench.procedures.plan import Plan, stored_plan
-from simbench.procedures.run import GivenAnswers, Run
 from simbench.procedures.runner import Ending, Runner
 from simbench.records.entries import Note
 from simbench.records.record import Record
@@ -32,7 +32,7 @@ def start_run(
     header = new_header(plan, details or Details(), bench, connection.warnings)
     run_id = store.begin(header)
     with store.working_on(run_id):
-        run = Run(store, store.load(run_id), plan)
+        run = OpenRun(store, store.load(run_id), plan)
         run.add_given(answers)
         for warning in header.warnings:
             operator.warn(warning)
@@ -44,7 +44,7 @@ def resume_run(store: Store, run_id: int, connection: Connection, operator: Oper
     with store.working_on(run_id):
         record = store.load(run_id)
         check_resumable(record, connection.bench.info.virtual)
-        run = Run(store, record, stored_plan(record))
+        run = OpenRun(store, record, stored_plan(record))
         warnings = [*take_up(record, connection), *connection.warnings]
         run.note(
             Note(kind="resumed", text=tr("Resumed after entry {number}.", number=len(run.entries)))
@@ -88,6 +88,6 @@ def choice_to_resume(record: Record, choice: BenchChoice) -> BenchChoice:
     )
 
 
-def _go(run: Run, connection: Connection, operator: Operator) -> Ending:
+def _go(run: OpenRun, connection: Connection, operator: Operator) -> Ending:
     combine([])  # loads GTC now, rather than stall for a second with the cuff inflated
     return Runner(run, connection.bench, operator).go()

@@ -9,8 +9,8 @@ from simbench.bench.simulation import Determination, simulate_determination
 from simbench.language import tr
 from simbench.nibp.envelopes import Shape
 from simbench.procedures.cuff import Cuff, WillNotRise
+from simbench.procedures.open_run import OpenRun
 from simbench.procedures.operator import Answer, Command, Instruction, Operator, Question
-from simbench.procedures.run import Run
 from simbench.procedures.steps.base import NotMeasurable, Task, would_not_hold
 from simbench.records.entries import Measurement, Reading
 from simbench.records.fields import StoredTrace
@@ -21,9 +21,9 @@ _BELOW_RELIEF_MMHG = 8.0
 _RESTING_MMHG = 4.0
 
 
-class Session:
+class StepTools:
     def __init__(
-        self, run: Run, bench: Bench, operator: Operator, obey: Callable[[Command], None]
+        self, run: OpenRun, bench: Bench, operator: Operator, obey: Callable[[Command], None]
     ) -> None:
         self.run = run
         self.bench = bench

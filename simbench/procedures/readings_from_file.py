@@ -1,7 +1,6 @@
-"""Readings and answers that were taken earlier, judged with no board."""
+"""Readings that were taken earlier, judged with no board."""
 
 from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
 
 from simbench.errors import InputError
@@ -9,14 +8,12 @@ from simbench.files.profiles import load_profile
 from simbench.files.readings import ReadingRow, Readings, read_readings
 from simbench.language import tr
 from simbench.procedures.headers import Details, new_header
+from simbench.procedures.open_run import GivenAnswers, OpenRun
 from simbench.procedures.operator import Shown
 from simbench.procedures.plan import MAX_TASKS, Plan
 from simbench.procedures.plausibility import impossibility
-from simbench.procedures.run import GivenAnswers, Run
 from simbench.procedures.steps.accuracy import Accuracy
 from simbench.procedures.steps.base import Task
-from simbench.procedures.steps.entered import AnsweredStep
-from simbench.procedures.typed_operator import parse_answer
 from simbench.records.header import BenchUsed, ReferenceReading
 from simbench.records.record import Record
 from simbench.records.store import Store
@@ -37,7 +34,7 @@ def judge_file(
     header = new_header(plan, details or Details(), bench, list(readings.warnings))
     settings = {profile.label: profile for profile in header.profiles}
     with store.database.transaction(write=True):
-        run = Run(store, store.load(store.begin(header)), plan)
+        run = OpenRun(store, store.load(store.begin(header)), plan)
         run.add_given(answers)
         for step, task, row in placed:
             run.add(step.reading(task, _shown(row), settings[task.profile or ""], source="file"))
@@ -54,33 +51,6 @@ def read_reference(
         ReferenceReading(profile=labels[row.profile], **vars(_shown(row))) for row in readings.rows
     )
     return tuple(taken), tuple(readings.warnings)
-
-
-def parse_answers(plan: Plan, texts: Iterable[str]) -> GivenAnswers:
-    """From texts such as `temperature=25` and `cuff=yes`, or in full as `step.key=value`."""
-    items = [
-        (step, task)
-        for step in plan.steps.values()
-        if isinstance(step, AnsweredStep)
-        for task in step.tasks()
-    ]
-    answers = {}
-    for text in texts:
-        key, _, typed = (part.strip() for part in text.partition("="))
-        found = [one for one in items if key in (one[1].slot, f"{one[1].step}.{one[1].slot}")]
-        if len(found) != 1 or found[0][1] in answers:
-            keys = ", ".join(f"{task.step}.{task.slot}" for _, task in items) or "–"
-            raise InputError(
-                tr("The answer '{text}' does not name one unanswered item.", text=text),
-                tr("This protocol's items are: {keys}.", keys=keys),
-            )
-        step, task = found[0]
-        try:
-            answers[task] = step.entry(task, parse_answer(typed, step.question(task)), "typed")
-        except InputError as error:
-            cause = tr("'{text}' is not understood.", text=text)
-            raise InputError(cause, error.remedy) from error
-    return tuple(answers.values())
 
 
 def _shown(row: ReadingRow) -> Shown:

@@ -21,7 +21,7 @@ GivenAnswers = tuple[Measurement, ...]
 """Checklist items and values that were known before the run began."""
 
 
-class Run:
+class OpenRun:
     def __init__(self, store: Store, record: Record, plan: Plan) -> None:
         self.store = store
         self.id = record.id
