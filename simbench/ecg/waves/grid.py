@@ -1,10 +1,12 @@
 """The common time grid on which waves are measured, whatever the recording's own rate."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import filtfilt, iirnotch
+from scipy.ndimage import convolve1d, gaussian_filter1d
+from scipy.signal import filtfilt, iirnotch, unit_impulse
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -22,7 +24,16 @@ def steps(seconds: float) -> int:
 
 def smooth(values: Floats, sigma_s: float, order: int = 0) -> Floats:
     """Gaussian smoothing, or a derivative of it per step. It cannot ring and so invent a wave."""
-    return gaussian_filter1d(values, sigma_s * GRID_HZ, order=order, mode="nearest")
+    return convolve1d(values, _kernel(sigma_s, order), mode="nearest")
+
+
+@cache
+def _kernel(sigma_s: float, order: int) -> Floats:
+    """Making it takes longer than applying it to one beat."""
+    reach = steps(4 * sigma_s)
+    return gaussian_filter1d(
+        unit_impulse(2 * reach + 1, "mid"), sigma_s * GRID_HZ, order=order, mode="constant"
+    )
 
 
 def on_grid(samples: Floats, rate_hz: float) -> Floats:
@@ -48,7 +59,7 @@ def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats
 
 def levelled(rows: Floats) -> Floats:
     """Each row less its own best straight line."""
-    ramp = np.linspace(-1, 1, rows.shape[-1])
+    ramp = np.arange(rows.shape[-1]) - (rows.shape[-1] - 1) / 2
     tilt = (rows @ ramp)[..., None] / (ramp @ ramp)
     return rows - rows.mean(axis=-1, keepdims=True) - tilt * ramp
 

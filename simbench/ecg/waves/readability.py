@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import welch
 
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
 from simbench.ecg.waves.beat_table import Waves
-from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, levelled, on_grid, smooth
+from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, levelled, on_grid
 from simbench.language import tr
 
 SHORTEST_RECORDING_S = 3.0
@@ -121,10 +121,13 @@ def _is_quiet(signal: Floats, rate_hz: float, edges_s: Floats, index: int) -> bo
 
     def size(first_s: float, last_s: float) -> Floats:
         part = signal[max(0, int(first_s * rate_hz)) : max(0, int(last_s * rate_hz))]
+        part = part[np.isfinite(part)]
         if len(part) < 0.1 * rate_hz:
             return np.zeros(2)
-        calm = smooth(on_grid(part, rate_hz), 0.01)
-        return np.array([np.abs(np.diff(calm)).max(), np.ptp(levelled(calm - smooth(calm, 0.15)))])
+        unsettled = round(0.02 * rate_hz)
+        calm = gaussian_filter1d(part - part[0], 0.01 * rate_hz)[unsettled:-unsettled]
+        wander = uniform_filter1d(calm, round(0.4 * rate_hz), mode="nearest")
+        return np.array([np.abs(np.diff(calm)).max(), np.ptp(levelled(calm - wander))])
 
     first_s, last_s = edges_s[index], edges_s[index + 1]
     beside_s = edges_s[max(index, 1) : min(index + 2, len(edges_s) - 1)]

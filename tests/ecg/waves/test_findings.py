@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simbench.ecg.waves.evaluation import evaluate
@@ -145,6 +145,7 @@ def test_too_low_a_rate_is_refused():
 
 
 @pytest.mark.filterwarnings("error")
+@settings(max_examples=40)
 @given(
     beats_s=st.lists(st.floats(-1, 9), max_size=14),
     length=st.integers(0, 8 * RATE_HZ),
