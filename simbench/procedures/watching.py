@@ -1,0 +1,99 @@
+"""The latest of what a bench measures, kept for whoever draws it."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.bench.events import Beat, Samples
+from simbench.nibp.envelopes import START_ABOVE_SYSTOLIC_MMHG, Shape, envelope_share
+from simbench.nibp.profile import Profile
+
+Floats = NDArray[np.float64]
+
+_RATE_HZ = 50
+_KEPT_S = 40
+_STEADY_POINTS = 12
+_MOST_BEATS = 600
+_RECENT_BEATS = 3
+_BELOW_DIASTOLIC_MMHG = 35
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Floats
+    y: Floats
+
+
+class LiveFeed:
+    """A listener of the bench's thread. Any other thread may read it, and it never grows."""
+
+    def __init__(self) -> None:
+        self._mmhg: deque[float] = deque(maxlen=_KEPT_S * _RATE_HZ)
+        self._beats: deque[Beat] = deque(maxlen=_MOST_BEATS)
+        self._spare: Floats = np.empty(0)
+        self._step_s = 1 / _RATE_HZ
+
+    def __call__(self, event: Samples | Beat) -> None:
+        if isinstance(event, Beat):
+            self._beats.append(event)
+            return
+        group = max(1, round(event.rate_hz / _RATE_HZ))
+        mmhg = np.concatenate([self._spare, event.pressure_mmhg])
+        whole = len(mmhg) // group * group
+        self._spare, self._step_s = mmhg[whole:], group / event.rate_hz
+        self._mmhg.extend(mmhg[:whole].reshape(-1, group).mean(axis=1).tolist())
+
+    def forget_beats(self) -> None:
+        self._beats.clear()
+
+    @property
+    def beats(self) -> list[Beat]:
+        return list(self._beats.copy())
+
+    @property
+    def pressure_mmhg(self) -> float | None:
+        """Averaged over a quarter of a second, so that its last digit can be read."""
+        latest = list(self._mmhg.copy())[-_STEADY_POINTS:]
+        return sum(latest) / len(latest) if latest else None
+
+    @property
+    def ramp_mmhg_s(self) -> float | None:
+        """How fast the monitor moved the pressure under the last few beats."""
+        ramps = [beat.ramp_mmhg_s for beat in self.beats[-_RECENT_BEATS:]]
+        return float(np.median(ramps)) if ramps else None
+
+    def pressure(self, seconds: float) -> Curve:
+        """Against time, with the present at zero."""
+        mmhg = np.array(list(self._mmhg.copy())[-round(seconds / self._step_s) :])
+        return Curve((np.arange(len(mmhg)) - len(mmhg) + 1) * self._step_s, mmhg)
+
+    def pulses(self, seconds: float, period_s: float) -> Curve:
+        """The pressure less its mean over one beat, which is known half a beat later."""
+        half = max(1, round(period_s / self._step_s / 2))
+        whole = self.pressure(seconds + period_s)
+        if len(whole.y) <= 2 * half:
+            return Curve(np.empty(0), np.empty(0))
+        means = np.convolve(whole.y, np.ones(2 * half + 1) / (2 * half + 1), "valid")
+        return Curve(whole.x[2 * half :], whole.y[half:-half] - means)
+
+
+def intended_envelope(profile: Profile, shape: Shape | None) -> Curve:
+    """Pulse height against cuff pressure, both in mmHg."""
+    lowest = max(0, math.floor(profile.set_diastolic_mmhg - _BELOW_DIASTOLIC_MMHG))
+    highest = profile.set_systolic_mmhg + START_ABOVE_SYSTOLIC_MMHG + 5
+    mmhg = np.arange(lowest, highest, 1.0)
+    shares = np.array([envelope_share(profile, shape, float(one)) for one in mmhg])
+    return Curve(mmhg, shares * profile.size_mmhg)
+
+
+def flank_slopes(profile: Profile, shape: Shape | None) -> tuple[float, float]:
+    """At SYS and at DIA, in per cent of the largest pulse for each mmHg."""
+
+    def slope(mmhg: float) -> float:
+        above, below = (envelope_share(profile, shape, mmhg + step) for step in (1, -1))
+        return 100 * abs(above - below) / 2
+
+    return slope(profile.set_systolic_mmhg), slope(profile.set_diastolic_mmhg)

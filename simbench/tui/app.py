@@ -1,0 +1,218 @@
+"""The app: its settings, its bench, and the actions that belong to no screen."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.driver import Driver
+
+from simbench.errors import SimbenchError
+from simbench.files.settings import Settings, save_settings
+from simbench.language import tr
+from simbench.tui.actions import ACTIONS, STOP_KEYS, Action
+from simbench.tui.dialogs.base import Confirm, Dialog
+from simbench.tui.dialogs.help import Help, Palette
+from simbench.tui.dialogs.welcome import Welcome
+from simbench.tui.keyboard import with_stop_key
+from simbench.tui.loading import load, warm_up
+from simbench.tui.shell import Shell
+from simbench.tui.station import Job, Setup, Station
+from simbench.tui.theme import THEME
+from simbench.tui.wording import say, shown
+
+
+class SimbenchApp(App[None]):
+    TITLE = "simbench"
+    CSS_PATH = "simbench.tcss"
+    ENABLE_COMMAND_PALETTE = False  # ours is translated, and keeps the pressure in view
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(",".join(STOP_KEYS), "stop", priority=True),
+        *(Binding(one.key, one.name, priority=True) for one in ACTIONS[1:] if one.page is None),
+    ]
+
+    def __init__(
+        self,
+        settings: Settings,
+        port: str | None = None,
+        language: str | None = None,
+        *,
+        first_start: bool = False,
+        virtual: Setup | None = None,
+    ) -> None:
+        self.station = Station(self.call_later, self._thread_broke)
+        super().__init__()
+        self.settings = settings
+        self.virtual_setup = virtual or Setup()
+        self.breakdown: Exception | None = None
+        self.last_folder: Path | None = None
+        self.shell = Shell()
+        self.animation_level = "none"
+        self._port = port or settings.port
+        self._first_start = first_start
+        shown.language, shown.unit = language or settings.language, settings.unit
+        self.register_theme(THEME)
+        self.theme = THEME.name
+
+    def get_driver_class(self) -> type[Driver]:
+        return with_stop_key(super().get_driver_class(), self.station.stop)
+
+    def get_default_screen(self) -> Shell:
+        return self.shell
+
+    def on_mount(self) -> None:
+        if self._first_start:
+            self.push_screen(Welcome(self._port), self._welcomed)
+        self.call_after_refresh(self._get_going)
+
+    def on_unmount(self) -> None:
+        self.station.close()
+
+    def _get_going(self) -> None:
+        if not self._first_start:
+            self.use_port(self._port)
+        self.run_worker(self._open_first_page())
+
+    async def _open_first_page(self) -> None:
+        await self.shell.open("testing")
+        threading.Thread(target=warm_up, name="imports", daemon=True).start()
+
+    def _welcomed(self, port: str | None) -> None:
+        port = self._port if port is None else port
+        remembered = self.settings.port if port == self._port else port
+        self.remember(language=shown.language, port=remembered)
+        self.use_port(port)
+
+    def use_port(self, port: str) -> None:
+        """No port means the virtual bench."""
+        self._port = port or self._port
+        self.station.use(Setup(port) if port else self.virtual_setup)
+
+    def remember(self, **changes: object) -> None:
+        self.settings = self.settings.model_copy(update=changes)
+        try:
+            save_settings(self.settings)
+        except SimbenchError as error:
+            self.complain(error)
+
+    def show_in(self, language: str, unit: str) -> None:
+        shown.language, shown.unit = language, unit
+        for screen in self.screen_stack:
+            for widget in screen.walk_children(with_self=True):
+                if reword := getattr(widget, "reword", None):
+                    reword()
+
+    def tell(self, text: str) -> None:
+        self.notify(say(text), markup=False, timeout=6)
+
+    def complain(self, error: SimbenchError) -> None:
+        """A lost bench has its banner, and a stop was asked for."""
+        if error is not self.station.fault:
+            self.notify(say(error.message), markup=False, severity="error", timeout=15)
+
+    def bench_is_free(self) -> bool:
+        """If not, the user is told why."""
+        job = self.station.job
+        if job and not job.gives_way:
+            self.tell(tr("The bench is busy: {job}. Stop that first, with F12.", job=job.title))
+        return not job or job.gives_way
+
+    def start_job(self, job: Job) -> bool:
+        if free := self.bench_is_free():
+            self.station.start(job)
+        return free
+
+    def in_background(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], object],
+        failed: Callable[[SimbenchError], object] | None = None,
+    ) -> None:
+        """For work that needs no bench. Its thread never holds up the end of the program."""
+
+        def run() -> None:
+            try:
+                self.call_later(done, work())
+            except SimbenchError as error:
+                self.call_later(failed or self.complain, error)
+            except Exception as error:
+                self._thread_broke(error)
+
+        threading.Thread(target=run, name="background", daemon=True).start()
+
+    async def perform(self, action: Action) -> None:
+        if action.page is None:
+            await self.run_action(action.name)
+            return
+        page = await self.shell.open(action.page)
+        if page.can(action.name):
+            await page.run_action(action.name)
+        elif action.name:
+            self.tell(tr("Not possible just now: {action}.", action=action.title))
+
+    def action_stop(self) -> None:
+        self.station.stop()
+        self.clear_notifications()
+        self.tell(tr("The pump is off."))
+
+    def action_help(self) -> None:
+        if not isinstance(self.screen, Help):
+            self.push_screen(Help(self.shell.page_name))
+
+    def action_palette(self) -> None:
+        def chosen(action: Action | None) -> None:
+            if action:
+                self.run_worker(self.perform(action))
+
+        if not isinstance(self.screen, Dialog):
+            self.push_screen(Palette(self.shell.page_name), chosen)
+
+    def action_language(self) -> None:
+        self.remember(language="id" if shown.language == "en" else "en")
+        self.show_in(self.settings.language, shown.unit)
+
+    def action_reconnect(self) -> None:
+        if not isinstance(self.screen, Welcome) and self.bench_is_free():
+            setup = self.station.setup
+            if setup and self.station.fault:
+                self.station.use(setup)
+            else:
+                self.use_port(self._port or "auto")
+
+    async def action_virtual(self) -> None:
+        def chosen(setup: Setup | None) -> None:
+            if setup and self.bench_is_free():
+                self.virtual_setup = setup
+                self.station.use(setup)
+
+        if not isinstance(self.screen, Dialog) and self.bench_is_free():
+            dialogs = await asyncio.to_thread(load, "simbench.tui.dialogs.virtual")
+            self.push_screen(dialogs.virtual_bench_dialog(self.virtual_setup), chosen)
+
+    async def action_quit(self) -> None:
+        job = self.station.job
+        if not job or job.gives_way or isinstance(self.screen, Confirm):
+            self.station.stop()
+            self.exit()
+            return
+        question = tr("Stop this, and leave? What has been stored is kept: {job}.", job=job.title)
+        self.push_screen(Confirm(question, tr("Quit")), lambda yes: self.exit() if yes else None)
+
+    def _thread_broke(self, error: Exception) -> None:
+        def raise_it() -> None:
+            raise error
+
+        self.station.stop()
+        self.call_later(raise_it)
+
+    def _handle_exception(self, error: Exception) -> None:
+        """The pump comes first, and the launcher gives one message in place of a traceback."""
+        self.station.stop()
+        self.breakdown = self.breakdown or error
+        super()._handle_exception(error)
+        self._exit_renderables.clear()

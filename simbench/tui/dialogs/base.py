@@ -1,0 +1,121 @@
+"""The frame of every dialog, and the two plainest kinds."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container, HorizontalGroup, Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widgets import Button
+
+from simbench.errors import InputError
+from simbench.language import tr
+from simbench.tui.widgets.form import Field, Form
+from simbench.tui.widgets.header import BenchHeader
+from simbench.tui.widgets.words import Press, Words, content
+from simbench.tui.wording import marked
+
+if TYPE_CHECKING:
+    from simbench.tui.app import SimbenchApp
+
+Result = TypeVar("Result")
+
+
+class Dialog(ModalScreen[Result | None]):
+    """It brings its own header, so that the pressure stays live and STOP can be clicked."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "cancel"),
+        Binding("ctrl+s", "accept"),
+        Binding("left", "app.focus_previous"),
+        Binding("right", "app.focus_next"),
+    ]
+    app: "SimbenchApp"
+
+    def __init__(self, heading: str, accept: str = "", **options: Any) -> None:
+        super().__init__(**options)
+        self._heading, self._accept = heading, accept
+        self._box = Vertical(id="box")
+        self.problem = Words(classes="optional problem")
+
+    def compose(self) -> ComposeResult:
+        yield BenchHeader()
+        with Container(id="backdrop"), self._box:
+            yield from self.body()
+            yield self.problem
+            yield HorizontalGroup(*self.buttons(), id="buttons")
+        self.reword()
+
+    def body(self) -> ComposeResult:
+        yield from ()
+
+    def buttons(self) -> list[Press]:
+        if not self._accept:
+            return [Press(tr("Close (Esc)"), id="cancel")]
+        return [
+            Press(self._accept, id="accept", variant="primary"),
+            Press(tr("Cancel (Esc)"), id="cancel"),
+        ]
+
+    def reword(self) -> None:
+        self._box.border_title = content(self._heading)
+
+    def refuse(self, text: str) -> None:
+        self.problem.show(marked("failed", text))
+
+    def leave(self, result: Result | None) -> None:
+        """A second Enter, already on its way, must not close the screen below."""
+        if self.app.screen is self:
+            self.dismiss(result)
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        event.stop()
+        await self.run_action(event.button.id or "cancel")
+
+    def action_cancel(self) -> None:
+        self.leave(None)
+
+
+class Confirm(Dialog[bool]):
+    AUTO_FOCUS = "#cancel"
+
+    def __init__(self, question: str, accept: str) -> None:
+        super().__init__(tr("Are you sure?"), accept)
+        self._question = question
+
+    def body(self) -> ComposeResult:
+        yield Words(self._question)
+
+    def action_accept(self) -> None:
+        self.leave(True)
+
+
+class FormDialog(Dialog[Result]):
+    """It stays open, with all that was typed, until `read` raises no `InputError`."""
+
+    AUTO_FOCUS = "TextBox, Choice"
+
+    def __init__(
+        self,
+        heading: str,
+        fields: Sequence[Field | str],
+        read: Callable[[Form], Result],
+        accept: str,
+        intro: str = "",
+    ) -> None:
+        super().__init__(heading, accept)
+        self.form, self._read, self._intro = Form(fields), read, intro
+
+    def body(self) -> ComposeResult:
+        intro = Words(self._intro, classes="optional intro")
+        yield VerticalScroll(intro, self.form, can_focus=False, classes="fitted")
+
+    def on_form_submitted(self) -> None:
+        self.action_accept()
+
+    def action_accept(self) -> None:
+        try:
+            self.leave(self._read(self.form))
+        except InputError as error:
+            self.refuse(self.form.explained(error))

@@ -1,0 +1,49 @@
+"""Where exported files go, and what they are called, for someone who knows no paths."""
+
+import itertools
+import os
+import re
+from pathlib import Path
+
+import platformdirs
+
+from simbench.errors import InputError
+from simbench.files.home import home_folder
+from simbench.language import tr
+
+_LONGEST_STEM = 70
+
+
+def export_folder() -> Path:
+    """Among the user's documents, unless SIMBENCH_HOME keeps everything in one place."""
+    if os.environ.get("SIMBENCH_HOME"):
+        return home_folder() / "exports"
+    return platformdirs.user_documents_path() / "simbench"
+
+
+def made_export_folder() -> Path:
+    folder = export_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            tr("Cannot write {path}: {reason}.", path=folder, reason=error.strerror or error)
+        ) from error
+    return folder
+
+
+def file_stem(words: str) -> str:
+    return re.sub(r"[^\w-]+", "-", words)[:_LONGEST_STEM].strip("-") or "simbench"
+
+
+def new_files(words: str, *endings: str) -> list[Path]:
+    """A name for each ending, all alike, and none of which replaces a file."""
+    folder, stem = made_export_folder(), file_stem(words)
+    stems = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
+    candidates = ([folder / f"{one}{ending}" for ending in endings] for one in stems)
+    return next(paths for paths in candidates if not any(path.exists() for path in paths))
+
+
+def saved_text(paths: list[Path]) -> str:
+    names = ", ".join(path.name for path in paths)
+    return tr("Saved in {folder}: {names}", folder=paths[0].parent, names=names)

@@ -1,0 +1,72 @@
+"""Running the TUI so that, however it ends, the pump is off and one message says why."""
+
+import os
+import sys
+import threading
+import traceback
+from contextlib import suppress
+
+from simbench.board.signals import stopping_on_signals
+from simbench.errors import Interrupted, SimbenchError
+from simbench.files.home import home_folder
+from simbench.files.settings import load_settings, settings_path
+from simbench.language import tr
+from simbench.tui.app import SimbenchApp
+from simbench.tui.wording import say
+
+_LOOK_EVERY_S = 0.2
+_SCREEN_PATIENCE_S = 3.0
+
+
+def run_tui(port: str | None, language: str | None) -> int:
+    """Returns the exit status: 0 after Quit, 3 after a signal or a breakdown."""
+    app = SimbenchApp(load_settings(), port, language, first_start=not settings_path().exists())
+    told_to_end, ended = threading.Event(), threading.Event()
+    threading.Thread(target=_watch, args=(app, told_to_end, ended), daemon=True).start()
+    with stopping_on_signals(told_to_end.set):
+        try:
+            app.run()
+        except KeyboardInterrupt:
+            told_to_end.set()
+        except Exception as error:
+            app.breakdown = app.breakdown or error
+        finally:
+            app.station.close()
+            ended.set()
+    if told_to_end.is_set():
+        return _tell(Interrupted().message)
+    if app.breakdown or app.return_code:
+        return _tell(_explained(app.breakdown))
+    return 0
+
+
+def _watch(app: SimbenchApp, told_to_end: threading.Event, ended: threading.Event) -> None:
+    """On a thread of its own, because a screen whose terminal is gone may hang for ever."""
+    while not told_to_end.wait(_LOOK_EVERY_S) and os.isatty(0):
+        if ended.is_set():
+            return
+    told_to_end.set()
+    app.station.close()
+    app.call_later(app.exit)
+    if not ended.wait(_SCREEN_PATIENCE_S):
+        os._exit(Interrupted.exit_status)
+
+
+def _explained(error: Exception | None) -> str:
+    if isinstance(error, SimbenchError):
+        return error.message
+    path = home_folder() / "breakdown.txt"
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+    return tr(
+        "simbench broke down. The pump is off and every stored reading is safe. Start it again to "
+        "resume, and send {path} with your report of this.",
+        path=path,
+    )
+
+
+def _tell(message: str) -> int:
+    with suppress(OSError):
+        print(say(message), file=sys.stderr)
+    return Interrupted.exit_status

@@ -1,0 +1,30 @@
+"""Importing the heavy parts off the screen's thread, once the first screen is up."""
+
+import gc
+import importlib
+import threading
+from contextlib import suppress
+from types import ModuleType
+
+from simbench.tui.actions import PAGES
+
+# Two threads that import one package at once can each be handed half of it.
+_one_at_a_time = threading.RLock()
+_LATER = ("GTC", "simbench.reports.csv_report", "simbench.reports.pdf")
+
+
+def load(name: str) -> ModuleType:
+    with _one_at_a_time:
+        return importlib.import_module(name)
+
+
+def page_module(page: str) -> str:
+    return f"simbench.tui.{page}.page"
+
+
+def warm_up() -> None:
+    """Load now what would otherwise hold the interpreter while beats are being timed."""
+    for name in (*(page_module(page.name) for page in PAGES), *_LATER):
+        with suppress(ImportError):  # whoever needs it will say so
+            load(name)
+        gc.freeze()  # else each full collection walks these libraries, for tens of milliseconds

@@ -1,0 +1,5 @@
+"""The Test screen."""
+
+from simbench.tui.widgets.page import Page
+
+PAGE = Page

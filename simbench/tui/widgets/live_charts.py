@@ -1,0 +1,58 @@
+"""The plots of the cuff that several screens show."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from simbench.bench.events import Beat
+from simbench.language import tr
+from simbench.nibp.envelopes import Shape
+from simbench.nibp.profile import Profile
+from simbench.procedures.watching import LiveFeed, intended_envelope
+from simbench.tui.theme import AMBER, BLUE, GREEN
+from simbench.tui.widgets.chart import Chart, Drawing, Series
+
+_PRESSURE_S = 30
+_PULSES_S = 5
+_LOWEST_TOP_MMHG = 150
+
+
+class PressureChart(Chart):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(tr("Cuff pressure"), "s", "mmHg", **options)
+
+    def follow(self, feed: LiveFeed | None) -> None:
+        if feed and self.in_view:
+            curve = feed.pressure(_PRESSURE_S)
+            top_mmhg = max(_LOWEST_TOP_MMHG, 50 * math.ceil(curve.y.max(initial=0) / 50))
+            self.draw(Drawing([Series(curve.x, curve.y)], (-_PRESSURE_S, 0), (0, top_mmhg)))
+
+
+class PulsesChart(Chart):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(tr("Pulses"), "s", "mmHg", **options)
+
+    def follow(self, feed: LiveFeed | None, profile: Profile | None) -> None:
+        if feed and self.in_view:
+            curve = feed.pulses(_PULSES_S, profile.period_s if profile else 1.0)
+            reach_mmhg = math.ceil(0.55 * profile.size_mmhg) if profile else 1
+            series = Series(curve.x, curve.y, GREEN)
+            self.draw(Drawing([series], (-_PULSES_S, 0), (-reach_mmhg, reach_mmhg)))
+
+
+class EnvelopeChart(Chart):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(tr("Envelope"), "mmHg", "mmHg", **options)
+        self._drawn: object = None
+
+    def show(self, profile: Profile, shape: Shape | None, beats: Sequence[Beat] = ()) -> None:
+        if self._drawn == (profile, shape, beats):
+            return
+        self._drawn = profile, shape, beats
+        curve = intended_envelope(profile, shape)
+        series = [Series(curve.x, curve.y, BLUE, label=tr("intended"))]
+        if measured := [beat for beat in beats if beat.delivered_mmhg is not None]:
+            at_mmhg = [beat.pressure_mmhg for beat in measured]
+            heights_mmhg = [beat.delivered_mmhg or 0.0 for beat in measured]
+            series.append(Series(at_mmhg, heights_mmhg, AMBER, "●", tr("delivered")))
+        self.draw(Drawing(series, (curve.x[0], curve.x[-1]), (0, 1.2 * profile.size_mmhg)))

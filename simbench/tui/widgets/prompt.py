@@ -1,0 +1,155 @@
+"""One instruction at a time, with the cursor already waiting for the answer."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from textual.app import ComposeResult
+from textual.containers import VerticalGroup
+from textual.widgets import Input
+
+from simbench.language import tr
+from simbench.procedures.connecting import Connection
+from simbench.procedures.operator import Answer, Command, Instruction, Progress, Question
+from simbench.procedures.typed_operator import TypedOperator, hint
+from simbench.procedures.virtual_operator import VirtualOperator
+from simbench.records.entries import Measurement, Reading
+from simbench.tui.widgets.form import TextBox
+from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.wording import Pressure, WithUnit, blood_pressure, marked, shown
+
+if TYPE_CHECKING:
+    from simbench.tui.app import SimbenchApp
+
+
+class Prompt(VerticalGroup):
+    app: "SimbenchApp"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.operator: ScreenOperator | None = None
+        self.box = TextBox(select_on_focus=False)
+        self._instruction = Words(id="instruction")
+        self._hint = Words(id="hint")
+        self._display = Words(id="display", classes="optional")
+        self._remark = Words(id="remark", classes="optional")
+
+    def compose(self) -> ComposeResult:
+        yield from (self._instruction, self._display, self._hint, self.box, self._remark)
+
+    def begin(self) -> None:
+        """What was typed before a stop is still there, and typing replaces it."""
+        self.operator = None
+        self.tell(tr("Getting ready…"))
+        self._remark.show()
+        self.box.select_all()
+
+    def tell(self, text: str) -> None:
+        self.remove_class("-asking")
+        self._instruction.show(WithUnit(text))
+        self._hint.show()
+        self._display.show()
+
+    def ask(self, question: Question, display: str) -> None:
+        self.add_class("-asking")
+        unit = f" ({question.unit})" if question.kind == "value" and question.unit else ""
+        self._instruction.show(WithUnit(question.text), unit)
+        self._hint.show(_hint(question))
+        self._display.show(display)
+
+    def warn(self, text: str) -> None:
+        self._remark.show(Styled(WithUnit(marked("warning", text)), "$warning"))
+
+    def confirm(self, text: str) -> None:
+        self._remark.show(Styled(marked("ok", text), "$success"))
+
+    def send(self, line: str | Command) -> None:
+        if self.operator:
+            self.operator.submit(line)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        event.stop()
+        if self.operator:
+            self._remark.show()
+            self.send(event.value)
+            # Keys that came in behind this Enter are the start of the next answer.
+            self.box.value = self.box.value.removeprefix(event.value)
+
+
+def _hint(question: Question) -> str:
+    if question.kind == "reading" and shown.unit == "kPa":
+        return tr("Systolic and diastolic in kPa, then pulse: 15.9+10.5+80 Enter. Error: 0")
+    if question.kind == "reading":
+        return tr("Systolic, diastolic, pulse: 119 79 80 or 119+79+80, then Enter. Error: 0")
+    if question.kind == "manometer":
+        return tr("Type the pressure in {unit}, then Enter.", unit=shown.unit)
+    return hint(question)
+
+
+class ScreenOperator(TypedOperator):
+    """Lives on the bench's thread, and hands all that it hears to the screen's."""
+
+    def __init__(
+        self,
+        prompt: Prompt,
+        post: Callable[..., object],
+        connection: Connection,
+        *,
+        answers_itself: bool = False,
+        hands: bool = True,
+    ) -> None:
+        self._rig = connection.rig
+        self._stand_in = VirtualOperator(self._rig) if self._rig and hands else None
+        super().__init__(unit=shown.unit, hands=self._stand_in)
+        self._prompt, self._post = prompt, post
+        self._shown = ""
+        self.on_progress: Callable[[Progress], None] = lambda _: None
+        self.on_entry: Callable[[Reading | Measurement], None] = lambda _: None
+        if answers_itself and self._stand_in:
+            self.source = "virtual"
+        prompt.operator = self
+
+    def show(self, progress: Progress) -> None:
+        super().show(progress)
+        self._post(self.on_progress, progress)
+
+    def tell(self, instruction: Instruction) -> None:
+        super().tell(instruction)
+        self._post(self._prompt.tell, instruction.text)
+
+    def ask(self, question: Question) -> None:
+        super().ask(question)
+        self._shown = self._on_display(question)
+        self._post(self._prompt.ask, question, self._shown)
+
+    def warn(self, text: str) -> None:
+        self._post(self._prompt.warn, text)
+
+    def acknowledge(self, entry: Reading | Measurement) -> None:
+        self._post(self.on_entry, entry)
+
+    def poll(self) -> Answer | Command | None:
+        question, reply = self.question, super().poll()
+        if isinstance(reply, Command) or question is None:
+            return reply
+        if self._stand_in and self.source == "virtual" and question.kind != "paused":
+            reply = self._stand_in.poll()
+        if reply is not None:
+            self.question = None
+            self._post(self._prompt.tell, tr("One moment…"))
+        elif (display := self._on_display(question)) != self._shown:
+            self._shown = display
+            self._post(self._prompt.ask, question, display)
+        return reply
+
+    def _on_display(self, question: Question) -> str:
+        """What the technician would see on the virtual monitor."""
+        monitor = self._rig.monitor if self._rig and self._stand_in else None
+        value: object
+        if monitor and question.kind == "manometer":
+            value = Pressure(monitor.shown_mmhg)
+        elif monitor and question.kind == "reading" and not monitor.busy:
+            read = monitor.reading
+            value = blood_pressure(read.systolic, read.diastolic, read.pulse) if read else "E"
+        else:
+            return ""
+        return tr("The virtual monitor shows {value}", value=value)
