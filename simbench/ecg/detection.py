@@ -22,6 +22,7 @@ DETECTORS = ("default", *_PUBLISHED)
 LOWEST_RATE_HZ = 50
 HIGHEST_RATE_HZ = 50_000
 SHORTEST_S = 0.5
+LARGEST = 1e18
 LONGEST_RR_S = 10.0
 """Beyond this a silence is an arrest or a lost signal, and would swamp any statistic."""
 
@@ -97,9 +98,18 @@ def _one_channel(signal: ArrayLike) -> NDArray[np.floating]:
         if samples.dtype != np.float32:  # a day of those is not worth doubling
             samples = np.asarray(signal, dtype=float)
         if samples.ndim == 1 or (samples.ndim == 2 and 1 in samples.shape):
-            return samples.ravel()
+            return _without_absurdities(samples.ravel())
     except (TypeError, ValueError):
         pass
     raise InputError(
         tr("The signal is not one channel of numbers."), tr("Give one ECG lead at a time.")
     )
+
+
+def _without_absurdities(samples: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Values that no unit explains, such as 9.9e37, are an instrument's marks for no reading."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if float(np.einsum("i,i", samples, samples)) < LARGEST**2:
+            return samples
+    absurd = np.abs(samples) > LARGEST
+    return np.where(absurd, np.nan, samples) if absurd.any() else samples

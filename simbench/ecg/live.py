@@ -91,7 +91,7 @@ class ContactWatch:
     RAIL_SHARE = 0.003
     """Of the range: an amplifier stops a few counts short of its supply."""
     LEAD_OFF_SHARE = 0.4
-    """Of the last second spent at a rail. A loose lead rests there, or hums from one to the other."""
+    """Of the last second at a rail. A loose lead rests there, or hums from one to the other."""
 
     def __init__(self, rate_hz: float, full_scale: float) -> None:
         self._low, self._high = self.RAIL_SHARE * full_scale, (1 - self.RAIL_SHARE) * full_scale

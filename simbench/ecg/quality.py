@@ -74,6 +74,9 @@ def unusable_spans(signal: ArrayLike, rate_hz: float) -> list[Span]:
 
 
 def _still_spans(samples: NDArray[np.floating], rate_hz: float) -> list[Span]:
+    coarse = samples[:: max(1, int(CLIPPED_S * rate_hz / 8))]
+    if not len(runs(coarse[1:] == coarse[:-1], 6)):  # the usual case, seen at a glance
+        return []
     still = runs(samples[1:] == samples[:-1], max(2, round(STILL_S * rate_hz))) + np.array([0, 1])
     still = still[np.isfinite(samples[still[:, 0]])]
     length_s = (still[:, 1] - still[:, 0]) / rate_hz

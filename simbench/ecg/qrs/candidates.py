@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
-from simbench.ecg.qrs.bands import FLOOR_STEP, POWER_STEP, Bands, Floats
+from simbench.ecg.qrs.arrays import Floats, vertex
+from simbench.ecg.qrs.bands import FLOOR_STEP, POWER_STEP, Bands
 from simbench.ecg.qrs.levels import Levels
 
 LOWEST_POWER = 0.025
@@ -92,11 +93,6 @@ def find_candidates(bands: Bands, levels: Levels) -> Candidates:
             P_WAVE_S,
         )[::-1],
     )
-
-
-def vertex(before: np.ndarray, peak: np.ndarray, after: np.ndarray) -> np.ndarray:
-    """How far from the middle of three samples the parabola through them peaks."""
-    return (0.5 * (before - after) / np.minimum(before - 2 * peak + after, -1e-30)).clip(-0.5, 0.5)
 
 
 def _log_amplitude(power: Floats) -> Floats:

@@ -5,16 +5,15 @@ The weights are in log odds. docs/figures/detection.md says what they were chose
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
-from simbench.ecg.qrs.bands import Floats, Indices
+from simbench.ecg.qrs.arrays import Floats, Indices, running_quantile
 from simbench.ecg.qrs.candidates import Candidates
 
 EDGE_S = 0.06
 TERM_S = 1.5
 JURY = 9
 LEAST_MERIT = 2.0
-LEAST_CONTRAST = 0.6
+LEAST_CONTRAST = 0.68
 BEYOND_DOUBT = 0.9
 
 
@@ -58,8 +57,7 @@ def among_beats(
     firsts = np.flatnonzero(np.diff(terms, prepend=-1))
     best = np.full(int(duration_s / TERM_S) + 1, -1.0)
     best[terms[firsts]] = np.maximum.reduceat(merit, firsts)
-    size = min(JURY, len(best))
-    verdict = median_filter(best, size - 1 + size % 2, mode="mirror") > 0
+    verdict = running_quantile(best, JURY, 0.5) > 0
     return verdict[terms[chosen]] | (merit[chosen] > BEYOND_DOUBT)
 
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, rank_filter, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
-from simbench.ecg.qrs.bands import FLOOR_STEP, Bands, Floats, Indices
+from simbench.ecg.qrs.arrays import Floats, Indices, quantile, running_quantile
+from simbench.ecg.qrs.bands import FLOOR_STEP, Bands
 
 FIRST_WEIGHTS = np.array([0.15, 1.0, 2.0], dtype=np.float32)
 """Before anything is known of a recording: about equal shares of an ordinary complex."""
@@ -51,7 +52,9 @@ def measure_levels(bands: Bands) -> Levels | None:
 
     steps = np.arange(len(floor)) * FLOOR_STEP + FLOOR_STEP / 2
     trusted = peaks[clear]
-    beat_power = np.array([np.interp(steps, trusted, _usual(row[trusted])) for row in bands.power])
+    beat_power = np.array(
+        [np.interp(steps, trusted, row) for row in _usual(bands.power.take(trusted, axis=1))]
+    )
     # Noise only ever adds, so lower peaks in a noisy stretch mean that the beats have shrunk.
     beat_power *= np.minimum(1, np.interp(steps, peaks, usual) / (FIRST_WEIGHTS @ beat_power))
     # A band that these beats leave empty must not be taken for a very quiet one.
@@ -72,15 +75,9 @@ def measure_levels(bands: Bands) -> Levels | None:
     )
 
 
-def quantile(values: np.ndarray, share: float) -> float:
-    """The nearest-rank quantile, at a tenth of the cost of `np.quantile` on short arrays."""
-    return float(np.sort(values)[round(share * (len(values) - 1))])
-
-
 def _usual(heights: Floats) -> Floats:
     """Just under the running median, so that in bigeminy the smaller beats set the level."""
-    size = min(11, len(heights))
-    return rank_filter(heights, max(0, (size - 2) // 2), size, mode="reflect")
+    return running_quantile(heights, 11, 0.4)
 
 
 def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
@@ -91,10 +88,9 @@ def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
 
 def _obvious_peaks(power: Floats, bands: Bands) -> Indices:
     """Peaks near the height of the tallest around them, and not in the lee of another."""
-    peaks = find_peaks(power, distance=round(0.2 * bands.power_rate_hz))[0]
     tallest = maximum_filter1d(np.maximum.reduceat(power, np.arange(0, len(power), FLOOR_STEP)), 4)
-    local = median_filter(tallest, min(17, len(tallest)), mode="reflect")
-    peaks = peaks[power[peaks] > 0.12 * local[peaks // FLOOR_STEP]]
+    lowest = np.repeat(0.12 * running_quantile(tallest, 17), FLOOR_STEP)[: len(power)]
+    peaks = find_peaks(power * (power > lowest), distance=round(0.2 * bands.power_rate_hz))[0]
     height = power[peaks]
     sharpness = (bands.power[1, peaks] + bands.power[2, peaks]) / (bands.power[0, peaks] + TINY)
     apart_s = np.diff(peaks) / bands.power_rate_hz

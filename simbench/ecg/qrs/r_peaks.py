@@ -5,18 +5,20 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
+from scipy.special import ndtr
 
-from simbench.ecg.qrs.candidates import vertex
+from simbench.ecg.qrs.arrays import in_batches, vertex
 
 SEARCH_S = 0.065
-SMOOTHING_S = 0.005
-"""The sigma of a Gaussian: enough to calm noise and hum, too little to move the peak."""
+HUM_PERIOD_S = 1 / 55
+"""A mean over this long all but cancels hum of both 50 and 60 Hz, and hardly moves the peak."""
+ROUNDING_S = 0.003
 BASELINE_S = 0.1
 OTHER_WAY = 2.5
 """A beat is placed against its neighbours' direction only if it goes this much further that way.
 Otherwise equal R and S waves would take turns, and every turn would pass for variability."""
 NEIGHBOURS = 301
-BATCH = 512
+AT_ONCE = 1024
 
 
 def place_on_r_peaks(
@@ -27,7 +29,8 @@ def place_on_r_peaks(
         return near_s
     centres = np.rint(near_s * rate_hz).astype(np.intp)
     found = [
-        _extremes(signal, rate_hz, centres[at : at + BATCH]) for at in range(0, len(centres), BATCH)
+        _extremes(signal, rate_hz, centres[at : at + AT_ONCE])
+        for at in range(0, len(centres), AT_ONCE)
     ]
     (up, up_at), (down, down_at) = np.concatenate(found, axis=-1)
     leaning = uniform_filter1d((up - down) / np.maximum(abs(up) + abs(down), 1e-300), NEIGHBOURS)
@@ -40,7 +43,8 @@ def _extremes(
 ) -> np.ndarray:
     """Height and offset of the highest peak near each centre, then those of the deepest."""
     offsets, smoother = _smoother(rate_hz)
-    smooth = signal.take(centres[:, None] + offsets, mode="clip") @ smoother
+    cuts = signal.take(in_batches(centres)[..., None] + offsets, mode="clip")
+    smooth = (cuts @ smoother).reshape(-1, smoother.shape[1])[: len(centres)]
     rows = np.arange(len(centres))
     extremes = []
     for wave in (smooth, -smooth):
@@ -55,7 +59,7 @@ def _smoother(rate_hz: float) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """Offsets to cut, and a matrix that smooths a cut and takes the level of its ends off."""
     reach, search = round(BASELINE_S * rate_hz), round(SEARCH_S * rate_hz) + 1
     offsets = np.arange(-reach, reach + 1)
-    distance = offsets[:, None] - np.arange(-search, search + 1)
-    smoother = np.exp(-0.5 * (distance / (SMOOTHING_S * rate_hz)) ** 2)
+    apart_s = (offsets[:, None] - np.arange(-search, search + 1)) / rate_hz
+    smoother = ndtr((HUM_PERIOD_S / 2 - abs(apart_s)) / ROUNDING_S)
     ends = abs(offsets) >= 0.8 * reach
     return offsets, smoother / smoother.sum(axis=0) - (ends / ends.sum())[:, None]

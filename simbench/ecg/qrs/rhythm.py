@@ -3,16 +3,17 @@
 from operator import add
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from simbench.ecg.qrs.bands import Indices
+from simbench.ecg.qrs.arrays import Indices, running_quantile, windows
 
 REFRACTORY_S = 0.2
 HURRIED_S = 0.36
 """A shorter interval is possible, but needs better evidence."""
-HOPELESS = -5.0
+HOPELESS = -3.5
 """Evidence that no rhythm can make up for."""
+CERTAIN = 3.0
 BIN = 0.025
 BINS = 120
 """Of the logarithm of an interval over the usual one."""
@@ -21,12 +22,6 @@ ANY_INTERVAL = 0.05
 LOOK_BACK = 8
 RHYTHM_WEIGHT = 0.7
 """Under 1, because the same beats supplied both the intervals and the shapes."""
-
-
-def _usual_interval_s(times_s: np.ndarray, clear_intervals_s: np.ndarray) -> np.ndarray:
-    if not len(clear_intervals_s):
-        return np.ones(len(times_s))
-    return np.exp(np.interp(times_s, clear_intervals_s[:, 0], _usual_log(clear_intervals_s)))
 
 
 def likeliest_beats(
@@ -38,40 +33,60 @@ def likeliest_beats(
     much, and fibrillation or bigeminy is not forced into one.
     """
     hopeful = np.flatnonzero(evidence > HOPELESS)
-    if not hopeful.size:
-        return hopeful
-    times_s = times_s[hopeful]
+    hopeful = hopeful[~_outshone(times_s[hopeful], evidence[hopeful])]
+    is_beat = _among_the_certain(times_s[hopeful], evidence[hopeful])
+    open_ = hopeful[~is_beat]
+    if open_.size:
+        scores = _step_scores(times_s[open_], clear_intervals_s)
+        path = _best_path(evidence[open_].tolist(), scores.tolist())
+        is_beat[np.flatnonzero(~is_beat)[path]] = True
+    return hopeful[is_beat]
+
+
+def _outshone(times_s: np.ndarray, evidence: np.ndarray) -> NDArray[np.bool_]:
+    """Doubtful peaks right beside a far better one."""
+    rise = np.diff(evidence) * (np.diff(times_s) < HURRIED_S)
+    outshone = np.zeros(len(times_s), dtype=bool)
+    outshone[:-1] = rise > 2 * CERTAIN
+    outshone[1:] |= rise < -2 * CERTAIN
+    return outshone & (evidence < 0)
+
+
+def _among_the_certain(times_s: np.ndarray, evidence: np.ndarray) -> NDArray[np.bool_]:
+    """Certain beats between certain beats. Every path takes them, so the search can skip them."""
+    linked = (np.minimum(evidence[1:], evidence[:-1]) > CERTAIN) & (np.diff(times_s) > 0.3)
+    inner = np.zeros(len(times_s), dtype=bool)
+    inner[1:-1] = linked[1:] & linked[:-1]
+    return inner
+
+
+def _step_scores(times_s: np.ndarray, clear_intervals_s: np.ndarray) -> np.ndarray:
+    """For each candidate, the worth of reaching it from each of the `LOOK_BACK` before it."""
     earlier_s = np.concatenate([np.full(LOOK_BACK, -1e3), times_s[:-1]])
-    intervals_s = times_s[:, None] - sliding_window_view(earlier_s, LOOK_BACK)
-    ratio = intervals_s / _usual_interval_s(times_s, clear_intervals_s)[:, None]
-    scores = _interval_scores(clear_intervals_s)[_bin(np.log(ratio))]
-    scores -= 10 * np.maximum(HURRIED_S - intervals_s, 0)
+    intervals_s = times_s[:, None] - windows(earlier_s, LOOK_BACK)
+    scores = -10 * np.maximum(HURRIED_S - intervals_s, 0)
+    if len(clear_intervals_s):
+        seen_s, seen = clear_intervals_s[:, 0], np.log(clear_intervals_s[:, 1])
+        usual = uniform_filter1d(running_quantile(seen, 15), 15)
+        ratio = np.log(intervals_s) - np.interp(times_s, seen_s, usual)[:, None]
+        scores += _interval_scores(seen - usual)[_bin(ratio)]
     scores[intervals_s < REFRACTORY_S] = -np.inf
-    return hopeful[_best_path(evidence[hopeful].tolist(), scores.tolist())]
-
-
-def _usual_log(clear_intervals_s: np.ndarray) -> np.ndarray:
-    size = min(15, len(clear_intervals_s))
-    return uniform_filter1d(median_filter(np.log(clear_intervals_s[:, 1]), size), size)
+    return scores
 
 
 def _bin(log_ratio: np.ndarray) -> Indices:
     return (log_ratio / BIN + (BINS + 1) / 2).astype(np.intp).clip(0, BINS - 1)
 
 
-def _interval_scores(clear_intervals_s: np.ndarray) -> np.ndarray:
+def _interval_scores(seen: np.ndarray) -> np.ndarray:
     """For each bin, the log of how much likelier such an interval is than one never seen."""
-    if not len(clear_intervals_s):
-        return np.zeros(BINS)
-    seen = _bin(np.log(clear_intervals_s[:, 1]) - _usual_log(clear_intervals_s))
-    counts = np.bincount(seen, minlength=BINS).astype(float)
+    counts = np.bincount(_bin(seen), minlength=BINS).astype(float)
     counts[[0, -1]] = 0
     density = gaussian_filter1d(counts, 2) / (len(seen) + 2) / BIN
     return RHYTHM_WEIGHT * np.log1p(density / ANY_INTERVAL)
 
 
 def _best_path(evidence: list[float], scores: list[list[float]]) -> list[int]:
-    """`scores[i]` holds the steps to candidate `i` from the `LOOK_BACK` before it."""
     totals = [-np.inf] * LOOK_BACK
     came_from = []
     distant_total, distant = 0.0, -1  # the best path that ends further back, or none at all

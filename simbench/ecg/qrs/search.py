@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import median_filter
 
+from simbench.ecg.qrs.arrays import running_quantile
 from simbench.ecg.qrs.bands import FLOOR_STEP, split_into_bands
 from simbench.ecg.qrs.candidates import find_candidates
 from simbench.ecg.qrs.evidence import among_beats, beat_evidence
@@ -16,7 +16,7 @@ from simbench.ecg.qrs.shapes import unexplained_share
 
 Times = NDArray[np.float64]
 
-PIECE_S = 600.0
+PIECE_S = 900.0
 """Long enough to hold quiet minutes to learn from, short enough to follow a change of posture."""
 OVERLAP_S = 8.0
 DROWNING_NOISE = 0.12
@@ -88,7 +88,7 @@ def _drowned(signal: NDArray[np.floating], rate_hz: float, beats_s: Times, loud_
         return np.empty((0, 2))
     bounds_s = np.concatenate([[0], beats_s, [len(signal) / rate_hz]])
     lengths_s = np.diff(bounds_s)
-    usual_s = np.minimum(median_filter(lengths_s, min(31, len(lengths_s))), 2.0)
+    usual_s = np.minimum(running_quantile(lengths_s, 31), 2.0)
     suspect = lengths_s > SUSPECT_INTERVAL * usual_s
     loud = np.diff(np.searchsorted(loud_s, bounds_s)) > 0
     for index in np.flatnonzero(suspect & ~loud & (lengths_s > 2)):

@@ -3,11 +3,11 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from simbench.ecg.qrs.bands import Bands, Floats, Indices
+from simbench.ecg.qrs.arrays import BATCH, Floats, Indices, in_batches, quantile, windows
+from simbench.ecg.qrs.bands import Bands
 from simbench.ecg.qrs.candidates import Candidates
-from simbench.ecg.qrs.levels import CLEAR_CONTRAST, FIRST_WEIGHTS, quantile
+from simbench.ecg.qrs.levels import FIRST_WEIGHTS
 
 HALF_WIDTH_S = 0.08
 SHIFT_S = 0.025
@@ -19,9 +19,9 @@ ALIKE = 0.83
 """The correlation above which two beats share a shape."""
 UNKNOWN_SHARE = 0.35
 """What is taken to be unexplained where no shape recurs, as in a strip of two beats."""
+QUIET_MARGIN = 0.4
 ECHO = 0.96
 RUN_INTERVAL_S = (0.28, 0.7)
-BATCH = 32
 
 
 def unexplained_share(bands: Bands, candidates: Candidates) -> Floats:
@@ -35,9 +35,7 @@ def unexplained_share(bands: Bands, candidates: Candidates) -> Floats:
     reach = half + shift + 1
     centres = np.rint(candidates.positions).astype(np.intp)
     padded = np.pad(bands.waves, ((0, 0), (reach, reach + 1)))
-    # Padded to whole batches, which are too small for BLAS to start threads.
-    rows = np.resize(centres, -(-len(centres) // BATCH) * BATCH)
-    cuts = sliding_window_view(padded, 2 * reach + 1, axis=1).transpose(1, 0, 2)[rows]
+    cuts = windows(padded, 2 * reach + 1).transpose(1, 0, 2)[in_batches(centres).ravel()]
     count = len(centres)
     scale = np.sqrt(FIRST_WEIGHTS @ candidates.beat_power)
 
@@ -81,7 +79,7 @@ def _examples(cuts: Floats, candidates: Candidates) -> Indices:
     lesser[1:] |= (gaps_s < 0.21) & (rise <= 0)
     tall = tall[~lesser]
 
-    quiet = max(-0.5 * np.log(CLEAR_CONTRAST), quantile(candidates.noise[tall], 0.4))
+    quiet = quantile(candidates.noise[tall], 0.3) + QUIET_MARGIN
     keep = candidates.noise[tall] <= quiet
     narrow = candidates.height[tall] > -0.6
     wide = ~narrow & (candidates.wide_height[tall] > -0.25)
