@@ -37,9 +37,9 @@ def command(
     from simbench.procedures.pump_learning import learn_pump
 
     if plot:
-        from simbench.reports.trace_plot import check_plot_target
+        from simbench.reports.figure_files import check_figure_target
 
-        check_plot_target(plot, overwrite=overwrite)
+        check_figure_target(plot, overwrite=overwrite)
     virtual = choice.port is None
 
     def prompt(number: int) -> None:

@@ -71,6 +71,7 @@ def command(
     from simbench.files.profiles import load_profile
     from simbench.files.traces import read_trace
     from simbench.nibp.trace import analyse_trace
+    from simbench.reports.figure_files import check_figure_target
 
     _check_pairs(
         ("--simulate", simulate, "--record", record),
@@ -80,9 +81,7 @@ def command(
     )
     known = load_profile(setting) if setting else None
     if plot:
-        from simbench.reports.trace_plot import check_plot_target, write_trace_plot
-
-        check_plot_target(plot, overwrite=overwrite)
+        check_figure_target(plot, overwrite=overwrite)
     warnings = _record(path, choice, simulate, shape, overwrite) if record else []
     trace = read_trace(path, rate_hz, encoding)
     analysis = analyse_trace(trace.pressure_mmhg, trace.rate_hz)
@@ -92,6 +91,8 @@ def command(
     if not as_json:
         _show(title, analysis)
     if plot:
+        from simbench.reports.trace_plot import write_trace_plot
+
         language = click.get_current_context().meta.get("language") or "en"
         write_trace_plot(plot, trace, analysis, title, language, overwrite=overwrite)
     if to_profile:

@@ -10,6 +10,7 @@ from simbench.files.saving import check_target
 from simbench.language import tr
 from simbench.procedures.hrv_analysis import HrvAnalysis
 from simbench.reports import heart_csv
+from simbench.reports.figure_files import check_figure_target, save_figure
 from simbench.reports.heart_csv import Saving
 
 if TYPE_CHECKING:
@@ -52,9 +53,7 @@ class EcgExports:
         check_csv_names(self.beats, self.rr, self.signal, self.waves)
         check_targets((self.beats, self.rr, self.signal, self.waves, self.strip), source, overwrite)
         if self.strip:
-            from simbench.reports.ecg_strip import check_strip_target
-
-            check_strip_target(self.strip, overwrite=overwrite)
+            check_figure_target(self.strip, overwrite=overwrite)
 
     def write(self, analysis: "EcgAnalysis", saving: Saving) -> list[str]:
         """Returns warnings. The strip and the waves need an analysis that was made with rules."""
@@ -104,11 +103,8 @@ class HrvExports:
     def check(self, source: Path, overwrite: bool) -> None:
         tables = (self.results, self.rr, self.spectrum, self.spectrogram)
         check_csv_names(*tables)
-        if self.plot and self.plot.suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise InputError(
-                tr("A plot sheet cannot be saved as {name}.", name=self.plot.name),
-                tr("End its name with .png, .pdf or .svg."),
-            )
+        if self.plot:
+            check_figure_target(self.plot, overwrite=overwrite)
         check_targets((*tables, self.plot), source, overwrite)
 
     def write(self, analysis: HrvAnalysis, saving: Saving) -> list[str]:
@@ -145,4 +141,4 @@ def _write_sheet(path: Path, analysis: HrvAnalysis, saving: Saving) -> None:
         sheet.draw(ecg.recording, ecg.detection.beats_s)
     else:
         sheet.draw()
-    sheet.save(path, overwrite=saving.overwrite)
+    save_figure(sheet.figure, path, overwrite=saving.overwrite)

@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import warnings
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -16,9 +15,9 @@ from simbench.ecg.waves.evaluation import DISCLAIMER, Evaluation
 from simbench.ecg.waves.grid import Floats
 from simbench.ecg.waves.rhythm import PAUSE_S
 from simbench.errors import InputError
-from simbench.files.saving import check_target, writing
 from simbench.language import joined, tr, translate
 from simbench.reports.ecg_beats import VIRTUAL_SIGNAL
+from simbench.reports.figure_files import save_figure
 
 PAGE_MM = (297, 210)  # A4; it grows if the findings need more
 LEFT_MM = 23.5
@@ -39,15 +38,6 @@ class _Line(NamedTuple):
     weight: Literal["normal", "bold"] = "normal"
 
 
-def check_strip_target(path: Path, *, overwrite: bool = False) -> None:
-    if path.suffix.lower() not in (".png", ".pdf"):
-        raise InputError(
-            tr("A strip cannot be saved as {name}.", name=path.name),
-            tr("End the strip's name with .png or .pdf."),
-        )
-    check_target(path, overwrite=overwrite)
-
-
 def write_strip(
     path: Path,
     signal: ArrayLike,
@@ -61,11 +51,8 @@ def write_strip(
     overwrite: bool = False,
 ) -> None:
     """Up to 30 s from `start_s`; by default, the part with the first pause or early beat."""
-    check_strip_target(path, overwrite=overwrite)
     figure = draw_strip(np.asarray(signal), rate_hz, evaluation, title, start_s, virtual, language)
-    with writing(path, overwrite=overwrite) as scratch, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # from a file's name
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=200)
+    save_figure(figure, path, overwrite=overwrite, dpi=200)
 
 
 def draw_strip(

@@ -1,8 +1,6 @@
 """One A4 page of HRV: ECG with beats, tachogram, spectrogram, spectrum, Poincaré plot, figures."""
 
 import textwrap
-import warnings
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +12,6 @@ from simbench.ecg.hrv.figures import NAMES
 from simbench.ecg.hrv.intervals import Floats
 from simbench.ecg.hrv.spectrum import BANDS
 from simbench.files.ecg_recording import EcgRecording
-from simbench.files.saving import writing
 from simbench.language import tr, translate
 from simbench.reports.heart_csv import notice
 from simbench.reports.hrv_notes import result_notes
@@ -50,11 +47,6 @@ class Sheet:
         self._spectrum(axes["spectrum"])
         self._poincare(axes["poincare"])
         self._figures(axes["figures"])
-
-    def save(self, path: Path, *, overwrite: bool = False) -> None:
-        with writing(path, overwrite=overwrite) as scratch, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # from a file's name
-            self.figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150)
 
     def _say(self, text: str) -> str:
         return translate(text, self.language)

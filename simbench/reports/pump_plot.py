@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from simbench.files.saving import writing
 from simbench.language import tr, translate
 from simbench.nibp.pump_model import USUAL_WIDTH_S, PumpCalibration
 from simbench.nibp.pump_probe import Observation
+from simbench.reports.figure_files import save_figure
 
 
 def write_pump_plot(
@@ -44,5 +44,4 @@ def write_pump_plot(
     )
     by_fit.axline((0, 0), slope=1, color="0.4", linewidth=1)
     by_fit.set_xlabel(say(tr("Predicted pulse (mmHg)")))
-    with writing(path, overwrite=overwrite) as scratch:
-        figure.savefig(scratch, dpi=150)
+    save_figure(figure, path, overwrite=overwrite)

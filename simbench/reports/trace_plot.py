@@ -1,6 +1,5 @@
 """A cuff trace as the paper draws it (pressure and oscillation in time), and its envelope."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,13 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simbench.errors import InputError
-from simbench.files.saving import check_target, writing
 from simbench.files.traces import Trace
 from simbench.language import tr, translate
 from simbench.nibp.trace import TraceAnalysis, oscillation
+from simbench.reports.figure_files import save_figure
 
-_SUFFIXES = (".png", ".pdf", ".svg")
 _LINE, _MARK = "#17365d", "#b3191f"
 _STYLE = {
     "font.size": 9,
@@ -31,15 +28,6 @@ _STYLE = {
 Say = Callable[[str], str]
 
 
-def check_plot_target(path: Path, *, overwrite: bool = False) -> None:
-    if path.suffix.casefold() not in _SUFFIXES:
-        raise InputError(
-            tr("A plot cannot be saved as {path}.", path=path),
-            tr("End the name in {suffixes}.", suffixes=" / ".join(_SUFFIXES)),
-        )
-    check_target(path, overwrite=overwrite)
-
-
 def write_trace_plot(
     path: Path,
     trace: Trace,
@@ -49,10 +37,8 @@ def write_trace_plot(
     *,
     overwrite: bool = False,
 ) -> None:
-    check_plot_target(path, overwrite=overwrite)
     say = partial(translate, language=language)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")  # a file's name may be in any script
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         panels = 1 + bool(analysis.beats) + bool(len(analysis.envelope_height_mmhg))
         figure = Figure(figsize=(8, 1 + 2.6 * panels), layout="constrained")
         axes = figure.subplots(panels, squeeze=False)[:, 0]
@@ -63,8 +49,7 @@ def write_trace_plot(
             _draw_oscillation(axes[1], trace, analysis, say)
         if panels > 2:
             _draw_envelope(axes[2], analysis, say)
-        with writing(path, overwrite=overwrite) as scratch:
-            figure.savefig(scratch, dpi=150)
+        save_figure(figure, path, overwrite=overwrite)
 
 
 def _draw_pressure(axes: Axes, trace: Trace, analysis: TraceAnalysis, say: Say) -> None:
