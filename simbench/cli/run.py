@@ -103,6 +103,10 @@ def _check_usage(options: dict[str, Any], choice: "BenchChoice") -> None:
             tr("Add --readings. On a bench, the protocol chooses the profiles."),
         )
     inputs = [path for name in ("readings", "reference") if (path := options[name])]
+    if len({path.resolve() for path in inputs}) < len(inputs):
+        raise InputError(
+            tr("The readings cannot be their own reference."), tr("Name another file.")
+        )
     if options["out"] and options["out"].resolve() in [path.resolve() for path in inputs]:
         raise InputError(tr("The report would replace the readings."), tr("Name another file."))
 

@@ -46,8 +46,6 @@ def show_record(record: Record) -> None:
     show(joined(list(filter(None, about)), " · "))
     if record.is_virtual:
         show(virtual_mark())
-    for line in record.protocol.overrides:
-        show(line)
     if any(statistic.count for statistic in record.statistics):
         show()
         _show_statistics(record.statistics)

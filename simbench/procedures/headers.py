@@ -140,5 +140,16 @@ def take_up(record: Record, connection: Connection) -> Iterator[str]:
         yield tr("The pump was learned again after this run began; the run keeps its first model.")
     if then.firmware != bench.info.firmware:
         yield tr("The run was resumed with other firmware: {name}.", name=bench.info.firmware)
+    measured_on = {
+        one.taken_at.date()
+        for one in record.measurements
+        if one.status == "valid" and one.step in record.protocol.room_steps
+    }
+    if measured_on - {now().date()}:
+        yield tr(
+            "The run was resumed on {today}; the room was measured on {day}.",
+            today=now().date().isoformat(),
+            day=min(measured_on).isoformat(),
+        )
     if record.software_version != __version__:
         yield tr("The run was resumed with simbench {version}.", version=__version__)

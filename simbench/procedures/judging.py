@@ -10,7 +10,7 @@ from simbench.metrology.uncertainty import Budget, Component
 from simbench.procedures.limits import Limit
 from simbench.records.entries import Measurement, Reading
 from simbench.records.header import Header, ProfileUsed
-from simbench.records.record import Check, Verdict
+from simbench.records.record import Check
 
 
 @dataclass(frozen=True)
@@ -93,11 +93,3 @@ class Evidence:
                 "note": tr("The test was ended at this value; the true one is higher."),
             }
         )
-
-
-def overall_verdict(checks: Sequence[Check]) -> Verdict:
-    """A failure that was measured in full stands, even if other checks were left undone."""
-    verdicts = {check.verdict for check in checks}
-    if "fail" in verdicts:
-        return "fail"
-    return "pass" if verdicts == {"pass"} else "incomplete"

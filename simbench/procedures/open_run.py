@@ -1,14 +1,13 @@
 """A run in progress: its entries, always on disk first, and what they add up to."""
 
-from collections.abc import Iterable
 from typing import Literal
 
 from simbench.errors import InputError
 from simbench.language import tr
-from simbench.metrology.decision import too_uncertain_text
-from simbench.procedures.judging import Evidence, overall_verdict
+from simbench.procedures.judging import Evidence
 from simbench.procedures.plan import Plan
 from simbench.procedures.steps.base import Task
+from simbench.procedures.verdict import overall_verdict, remarks
 from simbench.records.entries import Amendment, Measurement, Note, Reading
 from simbench.records.fields import now
 from simbench.records.record import Check, Outcome, Record, Statistic
@@ -95,19 +94,13 @@ class OpenRun:
     def conclude(self, ending: Literal["finished", "incomplete", "error"]) -> Record:
         """Only `finished` gives a verdict on the monitor; the others leave the run resumable."""
         statistics, checks = self.results()
+        protocol = self.header.protocol
         outcome = Outcome(
-            verdict=overall_verdict(checks) if ending == "finished" else ending,
+            verdict=overall_verdict(protocol, checks) if ending == "finished" else ending,
             finished_at=now() if ending == "finished" else None,
             statistics=statistics,
             checks=checks,
-            remarks=tuple(_remarks(checks)),
+            remarks=tuple(remarks(protocol, self.entries, checks)),
         )
         self.store.conclude(self.id, outcome)
         return self.store.load(self.id)
-
-
-def _remarks(checks: tuple[Check, ...]) -> Iterable[str]:
-    if not checks:
-        yield tr("Nothing was checked against a limit, so this run cannot pass.")
-    if any(check.bench_too_uncertain for check in checks):
-        yield too_uncertain_text()

@@ -36,6 +36,22 @@ class Override(Schema):
         same_make = folded(self.make) in ("", folded(device.make))
         return same_make and folded(self.model) == folded(device.model)
 
+    def nearly_covers(self, device: Device) -> bool:
+        """The model is named, but in the wrong field, spelt otherwise, or with another make."""
+        model = _letters_and_digits(self.model)
+        named = model == _letters_and_digits(device.model) or (
+            not device.model and model in _letters_and_digits(device.label)
+        )
+        return named and not self.covers(device)
+
+    @property
+    def label(self) -> str:
+        return f"{self.make} {self.model}".strip()
+
+
+def _letters_and_digits(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
+
 
 class OverridesFile(Schema):
     format: Literal[1] = 1
@@ -46,11 +62,9 @@ def overrides_path() -> Path:
     return home_folder() / "overrides.toml"
 
 
-def overrides_for(device: Device) -> list[Override]:
+def load_overrides() -> tuple[Override, ...]:
     path = overrides_path()
-    if not path.exists():
-        return []
-    return [one for one in load_toml(path, OverridesFile).overrides if one.covers(device)]
+    return load_toml(path, OverridesFile).overrides if path.exists() else ()
 
 
 def apply_override(override: Override, steps: list[AnyStep]) -> tuple[list[AnyStep], list[str]]:
@@ -66,7 +80,7 @@ def apply_override(override: Override, steps: list[AnyStep]) -> tuple[list[AnySt
             ),
             tr("Its steps are: {names}.", names=", ".join(step.id for step in steps)),
         )
-    about = {"step": step.heading, "model": f"{override.make} {override.model}".strip()}
+    about = {"step": step.heading, "model": override.label}
     if override.leave_out:
         line = tr("{step}: left out for {model}. {reason}", reason=override.leave_out.text, **about)
         return [other for other in steps if other is not step], [line]

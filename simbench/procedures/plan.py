@@ -1,5 +1,6 @@
 """A protocol made ready to run: includes and overrides applied, profiles found, all checked."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,7 @@ from simbench.files.profiles import load_profile
 from simbench.files.toml_files import load_toml, validated
 from simbench.language import tr
 from simbench.nibp.profile import Profile
-from simbench.procedures.overrides import Override, apply_override, overrides_for, overrides_path
+from simbench.procedures.overrides import Override, apply_override, load_overrides, overrides_path
 from simbench.procedures.protocol import MAX_STEPS, AnyStep, Include, Protocol
 from simbench.procedures.steps.base import Task
 from simbench.records.header import Device, Header, ProfileUsed, ProtocolUsed, StepUsed
@@ -93,7 +94,7 @@ def protocol_names() -> list[str]:
 
 def load_plan(name_or_path: str | Path, device: Device | None = None) -> Plan:
     path = _protocol_file(name_or_path)
-    loader = _Loader(overrides_for(device or Device()))
+    loader = _Loader(device or Device(), load_overrides())
     protocol, steps = loader.read(path, ())
     if not steps:
         raise _refusal(path, tr("Every step is left out for this model."))
@@ -105,7 +106,8 @@ def load_plan(name_or_path: str | Path, device: Device | None = None) -> Plan:
 
 @dataclass
 class _Loader:
-    overrides: list[Override]
+    device: Device
+    overrides: tuple[Override, ...]
     profiles: dict[str, Profile] = field(default_factory=dict)
     changes: list[str] = field(default_factory=list)
     files_read: list[Path] = field(default_factory=list)
@@ -120,7 +122,11 @@ class _Loader:
         steps: list[AnyStep] = []
         for step in protocol.steps:
             if isinstance(step, Include):
-                steps += self.read(_included(path, step.protocol), (*parents, path.resolve()))[1]
+                part, its_steps = self.read(
+                    _included(path, step.protocol), (*parents, path.resolve())
+                )
+                _refuse_other_terms(path, protocol, step.protocol, part)
+                steps += its_steps
             else:
                 steps.append(step)
                 self._find_profiles(step, path)
@@ -128,7 +134,7 @@ class _Loader:
         if twice := next((one for one in ids if ids.count(one) > 1), None):
             raise _refusal(path, tr("Two steps have the id '{id}'.", id=twice))
         for override in self.overrides:
-            if override.protocol == path.stem:
+            if override.protocol == path.stem and override.covers(self.device):
                 steps, lines = apply_override(override, steps)
                 self.changes += lines
         return protocol, steps
@@ -150,12 +156,31 @@ class _Loader:
                 yield tr(
                     "{name} is a local protocol, not the shipped one of that name.", name=path.stem
                 )
-        known = {*(path.stem for path in self.files_read), *protocol_names()}
-        for name in sorted({override.protocol for override in self.overrides} - known):
+        read = {path.stem for path in self.files_read}
+        missed = (one for one in self.overrides if one.nearly_covers(self.device))
+        for label in dict.fromkeys(one.label for one in missed if one.protocol in read):
+            yield tr(
+                "The overrides for {model} were not used: the make and model given differ.",
+                model=label,
+            )
+        named = {one.protocol for one in self.overrides if one.covers(self.device)}
+        for name in sorted(named - read - set(protocol_names())):
             yield tr(
                 "{path} names the protocol {name}, which was not found.",
                 path=overrides_path().name,
                 name=name,
+            )
+
+
+def _refuse_other_terms(path: Path, whole: Protocol, name: str, part: Protocol) -> None:
+    """Limits that were set for a guard band, or for the bench, would mean less without it."""
+    for key in ("decision_rule", "subject", "resolution_mmhg"):
+        if key in part.model_fields_set and getattr(part, key) != getattr(whole, key):
+            line = f"{key} = {json.dumps(getattr(part, key))}"
+            raise _refusal(
+                path,
+                tr("It includes {name}, which is judged with {line}.", name=name, line=line),
+                tr("Put the same line above its first step."),
             )
 
 

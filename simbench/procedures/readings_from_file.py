@@ -7,6 +7,7 @@ from simbench.errors import InputError
 from simbench.files.profiles import load_profile
 from simbench.files.readings import ReadingRow, Readings, read_readings
 from simbench.language import tr
+from simbench.nibp.profile import Profile
 from simbench.procedures.headers import Details, new_header
 from simbench.procedures.open_run import GivenAnswers, OpenRun
 from simbench.procedures.operator import Shown
@@ -72,7 +73,7 @@ def _labels(plan: Plan, readings: Readings) -> dict[str, str]:
         if problem := impossibility(_shown(row)):
             raise _refusal(readings, row, problem, tr("Correct the row, or remove it."))
         if row.profile not in labels:
-            label = row.profile if row.profile in used else _same_setting(plan, used, row.profile)
+            label = row.profile if row.profile in used else _same_patient(plan, used, row.profile)
             if label is None:
                 raise _refusal(
                     readings,
@@ -84,18 +85,26 @@ def _labels(plan: Plan, readings: Readings) -> dict[str, str]:
     return labels
 
 
-def _same_setting(plan: Plan, labels: list[str], text: str) -> str | None:
-    """`120/80` is `120/80@80`; and `70/40` is `70/40@140` where the protocol has no other."""
-    try:
-        profile = load_profile(text)
-    except InputError:
-        return None
-    pressures = profile.setting.partition("@")[0]
-    alike = {one for one in labels if plan.profiles[one].setting.startswith(f"{pressures}@")}
-    same = {one for one in alike if plan.profiles[one].pulse_bpm == profile.pulse_bpm}
-    names_no_rate = "/" in text and "@" not in text
-    found = same or (alike if names_no_rate else set())
+def _same_patient(plan: Plan, labels: list[str], text: str) -> str | None:
+    """`120/80` is `120/80@80`, and `70/40` is `70/40@140` where the protocol has no other.
+
+    Equal pressures are not enough: a steady pulse must not stand in for an irregular one.
+    """
+
+    def alike(spelling: str, label: str) -> bool:
+        try:
+            return _stimulus(load_profile(spelling)) == _stimulus(plan.profiles[label])
+        except InputError:
+            return False
+
+    found = {label for label in labels if alike(text, label)} or {
+        label for label in labels if alike(f"{text}@{plan.profiles[label].pulse_bpm:g}", label)
+    }
     return found.pop() if len(found) == 1 else None
+
+
+def _stimulus(profile: Profile) -> dict[str, object]:
+    return profile.model_dump(exclude={"name", "description"})
 
 
 def _placed(plan: Plan, readings: Readings) -> list[tuple[Accuracy, Task, ReadingRow]]:

@@ -53,6 +53,12 @@ def resume_run(store: Store, run_id: int, connection: Connection, operator: Oper
             run.note(Note(kind="warning", text=warning))
         for warning in dict.fromkeys([*record.warnings, *warnings]):
             operator.warn(warning)
+        if record.device.label:
+            text = tr(
+                "This run is of {device}. Check that it is the monitor on the bench.",
+                device=record.device.label,
+            )
+            operator.warn(text)
         return _go(run, connection, operator)
 
 

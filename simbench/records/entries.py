@@ -8,8 +8,9 @@ from simbench.language import tr
 from simbench.records.fields import StoredTrace, Words, now
 from simbench.schema import Schema
 
-Source = Literal["typed", "file", "virtual", "bench"]
-"""Typed by a person, read from a file, given by the virtual operator, or measured by the bench."""
+Source = Literal["typed", "file", "script", "virtual", "bench"]
+"""Typed by a person, read from a file, handed over by the user's script, given by the virtual
+operator, or measured by the bench."""
 
 Status = Literal["valid", "retaken", "struck", "void", "monitor-error", "not-applicable"]
 """Only `valid` entries are judged. `void` means that a fault of the bench touched it."""

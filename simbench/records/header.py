@@ -65,6 +65,15 @@ class ProtocolUsed(Schema):
     content: dict[str, Any] = Field(default_factory=dict)
     """The whole protocol, with its includes and overrides applied."""
 
+    @property
+    def room_steps(self) -> set[str]:
+        """The ids of the steps that say nothing of the monitor."""
+        return {step.id for step in self.steps if step.kind == "conditions"}
+
+    @property
+    def tests_only_the_room(self) -> bool:
+        return bool(self.steps) and len(self.room_steps) == len(self.steps)
+
 
 class ProfileUsed(Schema):
     label: str

@@ -97,7 +97,7 @@ def history(store: Store, device: Device) -> History:
 
 def _comparable(record: Record) -> dict[tuple[object, ...], list[Check]]:
     """A record's judged values by what they measure, whatever the protocol and the series."""
-    rooms = {step.id for step in record.protocol.steps if step.kind == "conditions"}
+    rooms = record.protocol.room_steps
     groups: dict[tuple[object, ...], list[Check]] = defaultdict(list)
     for check in record.checks:
         if check.value is not None and check.verdict != "incomplete" and check.step not in rooms:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from simbench.language import joined, tr
+from simbench.records.entries import STATUS_WORDS
 from simbench.records.header import StepUsed
 from simbench.records.record import Check, Record
 from simbench.reports import particulars
@@ -74,7 +75,9 @@ def _summary(record: Record, wording: Wording) -> Iterator[Block]:
         checks = _checks_of(record, step)
         passed = sum(check.verdict == "pass" for check in checks)
         tally = f"{passed} / {len(checks)}" if checks else NOTHING
-        rows.append([str(number), step.title, tally, _step_verdict(checks) or NOTHING])
+        # An unfinished run may have been killed before anything was judged.
+        no_verdict = STATUS_WORDS["not-applicable"] if record.finished else NOTHING
+        rows.append([str(number), step.title, tally, _step_verdict(checks) or no_verdict])
     yield Table("rLrl", [["", tr("Test"), tr("Checks passed"), tr("Verdict")]], rows)
 
     failed = [check for check in record.checks if check.verdict == "fail"]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simbench.language import joined, tr
-from simbench.metrology.decision import rule_text, too_uncertain_text
+from simbench.metrology.decision import rule_text
 from simbench.metrology.sensor import SensorCalibration
 from simbench.records.record import Record
 from simbench.reports.wording import Wording, moment
@@ -27,7 +27,7 @@ class Conclusion(NamedTuple):
 
 def title(record: Record) -> str:
     """Only a real monitor, tested to the end, gets a certificate."""
-    decided = record.verdict in ("pass", "fail") and record.protocol.subject == "monitor"
+    decided = conclusion(record).headline in (FIT, UNFIT)
     return tr("Test Certificate") if decided and not record.is_virtual else tr("Test Report")
 
 
@@ -47,6 +47,10 @@ def conclusion(record: Record) -> Conclusion:
         return Conclusion(
             tr("BENCH WITHIN LIMITS") if passed else tr("BENCH OUTSIDE LIMITS"),
             tr("This is a test of the simulator itself, not of a monitor's fitness for use."),
+        )
+    if record.protocol.tests_only_the_room:
+        return Conclusion(
+            tr("ROOM WITHIN LIMITS"), tr("Only the room was measured. No monitor was tested.")
         )
     if passed:
         return Conclusion(FIT, tr("Fit for use, as far as the tests in this report go."))
@@ -86,11 +90,10 @@ def run_facts(record: Record, wording: Wording) -> list[Fact]:
 
 
 def _ambient(record: Record, wording: Wording) -> str:
-    steps = {step.id for step in record.protocol.steps if step.kind == "conditions"}
     values = [
         f"{wording.number(measurement.value)} {measurement.unit}"
         for measurement in record.measurements
-        if measurement.step in steps and measurement.status == "valid"
+        if measurement.step in record.protocol.room_steps and measurement.status == "valid"
         if measurement.value is not None
     ]
     return "; ".join(values) or tr("not recorded")
@@ -98,7 +101,7 @@ def _ambient(record: Record, wording: Wording) -> str:
 
 def bench_facts(record: Record) -> Iterator[Fact]:
     bench = record.bench
-    if bench.kind == "file":
+    if bench.readings_file:
         taken = tr(
             "None: the readings were taken earlier and read from the file {name}. "
             "The dates are those of their judging.",
@@ -164,17 +167,7 @@ def _sensor_facts(sensor: SensorCalibration) -> Iterator[Fact]:
 
 def warnings(record: Record, wording: Wording) -> list[str]:
     """The record's own warnings, and those that no report may lack, each once."""
-    # "This limit" means nothing away from its table, so that line is worded anew.
-    texts = [text for text in record.all_warnings if text != too_uncertain_text()]
-    if doubtful := sum(check.bench_too_uncertain for check in record.checks):
-        texts.append(
-            tr(
-                "The bench's uncertainty is too large (over a third of the limit) for {count} of "
-                "the {total} checks.",
-                count=doubtful,
-                total=len(record.checks),
-            )
-        )
+    texts = record.all_warnings
     sensor, day = record.bench.sensor, record.started_at.date()
     if sensor and sensor.state(day) != "valid":
         texts.insert(0, sensor.state_text(day))

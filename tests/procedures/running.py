@@ -26,6 +26,10 @@ def accuracy(repeats=2, more="", within=3):
     return step + limit("error", f"within = {within}")
 
 
+def include(*names):
+    return "".join(f'[[steps]]\nkind = "include"\nprotocol = "{name}"\n' for name in names)
+
+
 def protocol_file(folder, steps, head="", name="own"):
     path = folder / f"{name}.toml"
     path.write_text(f'title = "Own"\n{head}\n{steps}', encoding="utf-8")

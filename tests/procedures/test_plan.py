@@ -5,7 +5,7 @@ from simbench.files.home import shipped_folder
 from simbench.files.toml_files import read_toml
 from simbench.procedures.plan import load_plan, protocol_names
 from simbench.records.header import Device
-from tests.procedures.running import accuracy, judge, limit, protocol_file
+from tests.procedures.running import accuracy, include, judge, limit, protocol_file
 
 OVERRIDES = """
 [[overrides]]
@@ -105,6 +105,7 @@ def test_an_override_changes_one_model_only_and_shows_in_the_record(home, tmp_pa
     record = judge(tmp_path, "quick-check", rows, device=ACME)
     assert (record.verdict, record.checks[0].source) == ("pass", "Service manual")
     assert "Acme BP-1" in record.protocol.overrides[0]
+    assert record.protocol.overrides[0] in record.all_warnings
     for other in (Device(make="Acme", model="BP-2"), Device(make="Other", model="BP-1")):
         assert judge(tmp_path, "quick-check", rows, device=other).verdict == "fail"
 
@@ -131,3 +132,31 @@ def test_a_local_protocol_cannot_pass_for_the_shipped_one(home):
     (home / "protocols").mkdir(parents=True)
     protocol_file(home / "protocols", accuracy(1, within=30), name="sni-80601-2-30")
     assert "local protocol" in load_plan("sni-80601-2-30").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("device", "warned"),
+    [
+        (Device(name="Acme BP-1, ward 3"), True),
+        (Device(model="BP-1"), True),
+        (Device(make="Acme", model="bp1"), True),
+        (Device(make="Acme", model="BP-10"), False),
+        (ACME, False),
+    ],
+)
+def test_an_override_that_nearly_fits_is_not_passed_over_in_silence(home, device, warned):
+    override(home)
+    assert any("not used" in one for one in load_plan("quick-check", device).warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("routine-calibration-guard-band", 'decision_rule = "guard-band"'),
+        ("pulse-stability", 'subject = "bench"'),
+    ],
+)
+def test_an_include_cannot_lose_its_guard_band_or_its_subject(tmp_path, name, line):
+    with pytest.raises(InputError, match=line):
+        load_plan(protocol_file(tmp_path, include(name)))
+    assert load_plan(protocol_file(tmp_path, include(name), line)).tasks

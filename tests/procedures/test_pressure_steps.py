@@ -9,7 +9,7 @@ from simbench.procedures.steps.envelopes import distance_percent
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.store import Store
 from simbench.virtual import monitor
-from tests.procedures.running import limit, protocol_file, run_typed, run_virtual
+from tests.procedures.running import include, limit, protocol_file, run_typed, run_virtual
 
 SHORT_LEAK = (
     '[[steps]]\nkind = "leak"\npressure_mmhg = 120\nsettle_s = 5\nmeasure_s = 60\n'
@@ -20,10 +20,6 @@ TWO_POINTS = (
     + limit("error", "within = 3")
     + limit("hysteresis", "within = 3")
 )
-
-
-def include(*names):
-    return "".join(f'[[steps]]\nkind = "include"\nprotocol = "{name}"\n' for name in names)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +42,14 @@ def test_each_fault_fails_its_own_test_and_no_other(tmp_path, fault, failing, ve
     assert {check.step for check in record.checks if check.verdict != "pass"} == {failing}
 
 
+@pytest.mark.parametrize("name", ["inspection-adult", "inspection-neonatal"])
+def test_a_sound_monitor_passes_a_full_inspection(name):
+    record = run_virtual(name).record
+    assert record.verdict == "pass"
+    assert len({check.step for check in record.checks}) == 9
+    assert {entry.status for entry in record.entries} == {"valid"}
+
+
 @pytest.mark.parametrize("leak", [2, 6, 12])
 def test_a_leak_is_recovered_within_half_a_mmhg(leak):
     (check,) = run_virtual("leak", f"leak={leak}").record.checks
@@ -55,6 +59,23 @@ def test_a_leak_is_recovered_within_half_a_mmhg(leak):
 def test_a_leak_that_empties_the_cuff_is_not_mistaken_for_none():
     (check,) = run_virtual("leak-neonatal", "leak=120").record.checks
     assert (check.verdict, round(check.value)) == ("fail", 120)
+
+
+def test_a_monitor_that_tops_up_its_leak_does_not_pass(tmp_path):
+    class ToppingUp(VirtualOperator):
+        def poll(self):
+            if self.waiting and 110 < self._rig.reference_mmhg < 116:
+                self._rig.reference_mmhg += 4
+            return super().poll()
+
+        def tell(self, instruction):
+            self.waiting = "Touch nothing" in instruction.text
+            super().tell(instruction)
+
+    ToppingUp.waiting = False
+    record = run_virtual(protocol_file(tmp_path, SHORT_LEAK), "leak=24", operator=ToppingUp).record
+    assert record.verdict == "incomplete"
+    assert "topping it up" in record.measurements[0].reason
 
 
 def test_the_manometer_finds_an_offset_at_every_point_and_keeps_under_the_limit():
@@ -103,6 +124,25 @@ def test_an_exhaust_valve_that_never_opens_fails():
     ending, _ = run_typed("exhaust", [("stop-monitor", stuck_shut), ("confirm", "y")])
     assert ending.record.verdict == "fail"
     assert ending.record.measurements[0].at_least
+
+
+def test_air_let_out_by_hand_does_not_pass_a_stuck_exhaust_valve():
+    def stuck_shut(rig):
+        rig.monitor.enter_manometer_mode()
+
+    def bleed(rig):
+        rig.hand_bleed_mmhg_s = 60
+
+    script = [("stop-monitor", stuck_shut), ("confirm", "y"), ("wait", bleed)]
+    ending, _ = run_typed("exhaust", script * 2)
+    assert ending.record.verdict == "incomplete"
+    assert "by hand" in ending.record.measurements[0].reason
+
+
+def test_a_hose_that_blows_off_above_the_limit_leaves_the_monitor_failed(monkeypatch):
+    monkeypatch.setattr(monitor, "_ADULT_RELIEF_MMHG", 315.0)
+    record = run_typed("overpressure", [("confirm", "n")])[0].record
+    assert (record.verdict, record.measurements[0].at_least) == ("fail", True)
 
 
 def test_a_stuck_relief_valve_is_pushed_no_further_than_the_ceiling():

@@ -110,6 +110,26 @@ def test_a_row_that_cannot_count_is_named_and_nothing_is_stored(tmp_path, row, c
         assert store.ids() == []
 
 
+@pytest.mark.parametrize(
+    ("asked", "given", "counts"),
+    [
+        ("120/80@80", "adult-120-80", True),
+        ("adult-120-80", "120/80", True),
+        ("120/80@90", "atrial-fibrillation", False),
+        ("weak-pulse", "110/80@95", False),
+        ("breathing", "120/80", False),
+    ],
+)
+def test_readings_count_only_for_the_same_patient(tmp_path, asked, given, counts):
+    path = protocol_file(tmp_path, accuracy(1).replace("120/80@80", asked))
+    rows = [(given, 1, 120, 80, 80)]
+    if counts:
+        assert judge(tmp_path, path, rows).verdict == "pass"
+    else:
+        with pytest.raises(InputError, match="no readings at"):
+            judge(tmp_path, path, rows)
+
+
 def test_a_pulse_limit_is_not_met_by_readings_without_a_pulse(tmp_path):
     path = protocol_file(tmp_path, accuracy(1) + limit("pulse", "within = 1"))
     assert judge(tmp_path, path, [("120/80", 1, 120, 80, "")]).verdict == "incomplete"

@@ -1,8 +1,11 @@
+from datetime import timedelta
+
 import pytest
 
 from simbench.errors import Fault, InputError, Interrupted
 from simbench.files.sensor_calibration import load_sensor_calibration
 from simbench.language import translate
+from simbench.procedures import headers
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.plan import load_plan
 from simbench.procedures.start_and_resume import (
@@ -12,8 +15,9 @@ from simbench.procedures.start_and_resume import (
     start_run,
 )
 from simbench.procedures.virtual_operator import VirtualOperator
+from simbench.records.fields import now
 from simbench.records.store import Store
-from tests.procedures.running import accuracy, protocol_file, run_typed, run_virtual
+from tests.procedures.running import accuracy, include, protocol_file, run_typed, run_virtual
 
 GOOD = ("reading", "120 80 80")
 
@@ -91,6 +95,7 @@ def test_a_retake_needs_a_reason_and_does_not_spoil_the_determination_under_way(
     assert ending.record.readings[0].reason == "O'Neil knocked it"
     assert typist.told.count("start-monitor") == 3
     assert any("reason is needed" in warning for warning in typist.warnings)
+    assert any("retaken or struck out: 1" in warning for warning in ending.record.all_warnings)
 
 
 def test_striking_out_a_reading_leaves_too_few(two_readings):
@@ -116,6 +121,7 @@ def test_monitor_errors_are_recorded_and_retried_a_bounded_number_of_times(tmp_p
     ending, _ = run_typed(protocol_file(tmp_path, accuracy(20, "retries = 1")), script)
     assert [status for status, _ in statuses(ending)].count("monitor-error") == 3
     assert ending.record.verdict == "incomplete"
+    assert any("showed an error: 3" in warning for warning in ending.record.all_warnings)
     assert any("given up after 2" in warning for warning in ending.record.all_warnings)
 
 
@@ -136,9 +142,17 @@ def test_a_checklist_fails_on_one_no_and_leaves_out_what_does_not_apply():
     assert "not understood" in typist.warnings[-1]
 
 
-def test_a_run_with_no_checks_cannot_pass():
-    ending, _ = run_typed("electrical-safety", [("value", "na")] * 4)
-    assert (ending.record.verdict, ending.record.checks) == ("incomplete", ())
+def test_a_run_in_which_nothing_applied_to_the_monitor_cannot_pass(tmp_path):
+    path = protocol_file(tmp_path, include("ambient", "electrical-safety"))
+    ending, _ = run_typed(path, [("value", line) for line in ["25", "55", *["na"] * 4]])
+    assert [check.verdict for check in ending.record.checks] == ["pass", "pass"]
+    assert ending.record.verdict == "incomplete"
+
+
+def test_a_run_resumed_on_another_day_says_when_the_room_was_measured(monkeypatch):
+    run_typed("ambient", [("value", "25"), ("value", "stop")])
+    monkeypatch.setattr(headers, "now", lambda: now() + timedelta(days=3))
+    assert any("the room was measured on" in warning for warning in resume().record.all_warnings)
 
 
 def test_made_up_answers_say_so_in_both_languages():

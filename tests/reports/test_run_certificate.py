@@ -12,6 +12,7 @@ from simbench.records.header import Device, Logo, Party
 from simbench.records.record import Check
 from simbench.reports.blocks import Figure, Table
 from simbench.reports.certificate import certificate
+from simbench.reports.particulars import conclusion, title
 from simbench.reports.pdf import pdf_report
 from simbench.reports.wording import Wording
 from tests.metrology.points import fitted
@@ -191,3 +192,9 @@ def test_rounding_never_contradicts_a_verdict(value, limit, u95, rule, shown):
         **about, value=value, lower=-limit, upper=limit, uncertainty=budget, decision_rule=rule
     )
     assert (ENGLISH.result(check), ENGLISH.u95(budget, check), ENGLISH.limit(check)) == shown
+
+
+def test_a_room_within_its_limits_is_no_monitor_fit_for_use():
+    record = on_hardware(record_of("ambient"), None)
+    assert record.verdict == "pass"
+    assert (title(record), conclusion(record).headline) == ("Test Report", "ROOM WITHIN LIMITS")

@@ -50,16 +50,20 @@ class Exhaust(TimedStep):
 
     def take(self, task: Task, tools: "StepTools") -> Measurement:
         cuff = tools.cuff
-        start_mmhg = self._wait_for_valve(tools)
+        start_mmhg, stayed_shut = self._wait_for_valve(tools)
         tools.under_way = True
         tools.monitor_let_go()
-        tools.say_wait(tr("Measuring…"))
+        tools.say_wait(tr("Timing. Touch nothing."))
         longest_s = self.longest_s(times_limit=3)
         give_up_s = tools.bench.time_s + longest_s
         while cuff.tick() >= self.to_mmhg:
             if tools.bench.time_s > give_up_s:
                 return self.timed(task, tools, longest_s, at_least=True)
         seconds = cuff.last_time_at(self.to_mmhg) - cuff.last_time_at(start_mmhg)
+        if stayed_shut and seconds <= self.longest_s(times_limit=1):
+            raise NotMeasurable(
+                tr("The air left late: the valve stuck at first, or it was let out by hand.")
+            )
         warnings = []
         if start_mmhg < self.from_mmhg:
             # In proportion, which errs on the slow side: air leaves fastest at the top.
@@ -73,8 +77,11 @@ class Exhaust(TimedStep):
             )
         return self.timed(task, tools, seconds, warnings=tuple(warnings))
 
-    def _wait_for_valve(self, tools: "StepTools") -> float:
-        """Returns the level to time from. What leaks away while a hand is slow is pumped back."""
+    def _wait_for_valve(self, tools: "StepTools") -> tuple[float, bool]:
+        """The level to time from, and whether the stopped monitor still holds the air.
+
+        What leaks away while a hand is slow is pumped back.
+        """
         cuff = tools.cuff
         for _ in range(_ATTEMPTS):
             tools.hold(self.from_mmhg + _ABOVE_MMHG, self.neonatal, self.limit_mmhg)
@@ -84,12 +91,13 @@ class Exhaust(TimedStep):
             tools.operator.tell(Instruction("stop-monitor", text))
             patient_until_s = tools.bench.time_s + _PATIENCE_S
             while (held_mmhg := cuff.highest_mmhg(2.0)) > _LEAST_SHARE * self.from_mmhg:
+                start_mmhg = min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
                 fallen_mmhg = held_mmhg - cuff.tick()
                 if fallen_mmhg > _ONSET_MMHG and cuff.rate_mmhg_s(1.0) < opened_mmhg_s:
-                    return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
+                    return start_mmhg, False
                 if tools.bench.time_s > patient_until_s:  # the valve may be stuck shut
                     text = tr("The pressure is not falling. Has the monitor been stopped?")
                     if tools.ask(Question("confirm", text)) is True:
-                        return min(self.from_mmhg, held_mmhg - _ONSET_MMHG)
+                        return start_mmhg, cuff.tick() > _LEAST_SHARE * start_mmhg
                     break
         raise NotMeasurable(tr("The pressure leaked away before the monitor was stopped."))

@@ -43,7 +43,9 @@ class InflationTime(TimedStep):
             while cuff.tick() <= self.above_mmhg:
                 cuff.keep_last(1.0)
             tools.under_way = True
-            tools.say_wait(tr("Timing. No pulses are given, so the monitor will show an error."))
+            tools.say_wait(
+                tr("Timing. Touch nothing: with no pulses, the monitor must give up by itself.")
+            )
             start_s = last_above_s = cuff.times_s[-1]
             give_up_s = start_s + self.longest_s(times_limit=1.2)
             while bench.time_s < last_above_s + _RETRY_WAIT_S and last_above_s < give_up_s:

@@ -1,12 +1,14 @@
 """How fast the closed system loses pressure."""
 
-from statistics import linear_regression
+from itertools import accumulate
+from statistics import fmean, linear_regression
 from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
 from simbench.language import tr
 from simbench.metrology.uncertainty import combine, rectangular
+from simbench.procedures.cuff import TICK_S
 from simbench.procedures.judging import Evidence
 from simbench.procedures.limits import Number
 from simbench.procedures.steps.base import NotMeasurable, PressureStep, Task
@@ -19,7 +21,9 @@ if TYPE_CHECKING:
 # An empty cuff leaks no more, so a test that ran on would flatter the worst leaks.
 _LOWEST_SHARE = 0.4
 _RISING_MMHG_MIN = 1.0
+_TOP_UP_MMHG = 2.0
 _LETTING_GO_MMHG_S = 10.0
+_TICKS_A_SECOND = round(1 / TICK_S)
 
 
 class Leak(PressureStep):
@@ -76,7 +80,7 @@ class Leak(PressureStep):
                 )
         times_s, levels_mmhg = cuff.times_s[first:], cuff.levels_mmhg[first:]
         leak_mmhg_min = -60 * linear_regression(times_s, levels_mmhg).slope
-        if leak_mmhg_min < -_RISING_MMHG_MIN:
+        if leak_mmhg_min < -_RISING_MMHG_MIN or _largest_rise_mmhg(levels_mmhg) > _TOP_UP_MMHG:
             raise NotMeasurable(tr("The pressure rose: the monitor may be topping it up."))
         return self.measurement(
             task,
@@ -116,3 +120,12 @@ class Leak(PressureStep):
             )
         about = {"name": "leak", "label": tr("Leak rate"), "quantity": "leak", "unit": "mmHg/min"}
         return [evidence.check_measured(self.limits["leak"], taken, budget, **about)]
+
+
+def _largest_rise_mmhg(levels_mmhg: list[float]) -> float:
+    """Above any earlier second. A line through a saw-tooth of top-ups would show no leak."""
+    means = [
+        fmean(levels_mmhg[at : at + _TICKS_A_SECOND])
+        for at in range(0, len(levels_mmhg), _TICKS_A_SECOND)
+    ]
+    return max(mean - lowest for mean, lowest in zip(means, accumulate(means, min), strict=True))

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from simbench.board.guard import CEILING_MMHG
 from simbench.language import tr
+from simbench.metrology.decision import within
 from simbench.metrology.uncertainty import combine, rectangular
 from simbench.procedures.cuff import TICK_S, WillNotRise
 from simbench.procedures.judging import Evidence
@@ -76,10 +77,12 @@ class Overpressure(PressureStep):
         if stop and stop.vented:
             tools.monitor_let_go()
         tools.let_down()
-        if stop and (peak_mmhg < self.from_mmhg or not self._was_the_monitor(stop, tools)):
+        relieved = bool(stop and peak_mmhg >= self.from_mmhg and self._was_the_monitor(stop, tools))
+        # Past the limit the monitor has failed, whatever ended the rise.
+        if not relieved and within(peak_mmhg, None, self.limits["relief"].bounds()[1]):
             raise NotMeasurable(would_not_hold(peak_mmhg))
         return self.measurement(
-            task, value=round(peak_mmhg, 1), unit="mmHg", at_least=stop is None, trace=trace
+            task, value=round(peak_mmhg, 1), unit="mmHg", at_least=not relieved, trace=trace
         )
 
     @staticmethod

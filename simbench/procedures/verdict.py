@@ -1,0 +1,45 @@
+"""What a run's checks add up to, and what whoever signs it must be told beside that."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from simbench.language import tr
+from simbench.records.entries import Entry
+from simbench.records.header import ProtocolUsed
+from simbench.records.record import Check, Verdict
+
+
+def overall_verdict(protocol: ProtocolUsed, checks: Sequence[Check]) -> Verdict:
+    """A failure that was measured in full stands, even if other checks were left undone."""
+    verdicts = {check.verdict for check in checks}
+    if "fail" in verdicts:
+        return "fail"
+    return "pass" if verdicts == {"pass"} and _is_tested(protocol, checks) else "incomplete"
+
+
+def remarks(
+    protocol: ProtocolUsed, entries: Sequence[Entry], checks: Sequence[Check]
+) -> Iterator[str]:
+    """A pass that took retakes or other limits must not look like any other."""
+    if not _is_tested(protocol, checks):
+        yield tr("Nothing was checked against a limit, so this run cannot pass.")
+    yield from protocol.overrides
+    statuses = Counter(entry.status for entry in entries)
+    if amended := statuses["retaken"] + statuses["struck"]:
+        yield tr("Entries retaken or struck out: {count}. They stay in the record.", count=amended)
+    if errors := statuses["monitor-error"]:
+        yield tr("Determinations at which the monitor showed an error: {count}.", count=errors)
+    if doubtful := sum(check.bench_too_uncertain for check in checks):
+        yield tr(
+            "The bench's uncertainty is too large (over a third of the limit) for {count} of "
+            "the {total} checks.",
+            count=doubtful,
+            total=len(checks),
+        )
+
+
+def _is_tested(protocol: ProtocolUsed, checks: Sequence[Check]) -> bool:
+    """A room within its limits cannot pass a monitor to which no other item applied."""
+    return any(
+        protocol.tests_only_the_room or check.step not in protocol.room_steps for check in checks
+    )
