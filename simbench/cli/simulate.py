@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simbench.cli.options import bench_options, json_option
-from simbench.cli.output import error_json, note, show, show_json, warn
-from simbench.errors import Interrupted, SimbenchError
+from simbench.cli.output import error_json, note, show, show_json, show_table, warn
+from simbench.errors import InputError, Interrupted, SimbenchError
 from simbench.language import tr
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 @click.command("simulate")
-@click.argument("profile_text", metavar="PROFILE")
+@click.argument("profile_text", metavar="PROFILE", required=False)
+@click.option("--list", "list_only", is_flag=True, help="List the profiles, and simulate nothing.")
 @click.option(
     "--cycles",
     type=click.IntRange(1, 100_000),
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 @bench_options
 @json_option
 def command(
-    profile_text: str,
+    profile_text: str | None,
+    list_only: bool,
     cycles: int | None,
     shape: "Shape | None",
     choice: "BenchChoice",
@@ -40,6 +42,12 @@ def command(
 
     PROFILE is a name, a file, 120/80 (at 80 bpm) or 70/40@140.
     """
+    if list_only:
+        return _list_profiles(as_json)
+    if profile_text is None:
+        raise InputError(
+            tr("Name a profile, such as 120/80."), tr("See them with: simbench simulate --list")
+        )
     from simbench.files.profiles import load_profile
     from simbench.nibp.envelopes import shape_name
     from simbench.procedures.connecting import connect
@@ -85,6 +93,22 @@ def command(
         raise error from None
     if as_json:
         show_json(result)
+    return None
+
+
+def _list_profiles(as_json: bool) -> None:
+    from simbench.files.profiles import load_profile, profile_names
+
+    settings = {}
+    for name in profile_names():
+        try:
+            settings[name] = load_profile(name).setting
+        except InputError as error:
+            warn(error.message)
+    if as_json:
+        show_json({"profiles": [{"name": name, "setting": one} for name, one in settings.items()]})
+    else:
+        show_table([tr("Profile"), tr("Setting")], settings.items())
 
 
 def _heading(result: dict[str, Any], choice: "BenchChoice") -> str:

@@ -50,3 +50,12 @@ def test_help_imports_nothing_heavy():
 def test_the_tui_without_a_terminal_says_so(cli):
     result = cli()
     assert (result.exit_code, "needs a terminal" in result.stderr) == (2, True)
+
+
+def test_a_broken_profile_does_not_hide_the_others(cli, home):
+    (home / "profiles").mkdir(parents=True)
+    (home / "profiles" / "mine.toml").write_text("systolic_mmhg = 120")
+    result = cli("simulate", "--list", "--json")
+    listed = json.loads(result.stdout)["profiles"]
+    assert {"name": "neonatal-70-40-140", "setting": "70/40@140"} in listed
+    assert "mine.toml" in result.stderr

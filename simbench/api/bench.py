@@ -1,0 +1,136 @@
+"""A bench in a script's hands."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from simbench.api.operator import ReadMonitor, ScriptOperator, StartMonitor
+from simbench.api.results import Answers, Result, prepare_run, require_one_of
+from simbench.errors import InputError, Interrupted
+from simbench.files.profiles import load_profile
+from simbench.language import tr
+from simbench.nibp.envelopes import SHAPES, Shape
+from simbench.nibp.profile import Profile
+from simbench.procedures.connecting import BenchChoice, Connection, connect
+from simbench.procedures.operator import Command, Instruction, Operator, Question, Shown
+from simbench.procedures.plausibility import impossibility
+from simbench.procedures.pump_learning import USUAL_CYCLES, learn_pump
+from simbench.procedures.simulating import simulate_cycles
+from simbench.procedures.start_and_resume import start_run
+from simbench.procedures.virtual_operator import VirtualOperator
+from simbench.records.store import Store
+
+_POLL_S = 0.05
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the monitor showed, in mmHg and beats a minute."""
+
+    systolic: float
+    diastolic: float
+    pulse: float | None
+    map: float | None
+    virtual: bool
+    warnings: tuple[str, ...]
+
+
+class Bench:
+    """Made by `open_bench`, and usable inside its `with` block."""
+
+    def __init__(self, connection: Connection, operator: Operator) -> None:
+        self._open: Connection | None = connection
+        self._operator = operator
+        self._setting: tuple[Profile, Shape | None] | None = None
+        self.virtual: bool = connection.bench.info.virtual
+
+    @property
+    def warnings(self) -> list[str]:
+        """What qualifies every result of this bench, such as an uncalibrated sensor."""
+        return [str(warning) for warning in self._connection.warnings]
+
+    def set_profile(self, profile: str | Path, *, shape: Shape | None = None) -> None:
+        """A name, a file, `120/80` or `70/40@140`, for the readings that follow."""
+        require_one_of(shape or SHAPES[0], SHAPES)
+        self._setting = load_profile(profile), shape
+
+    def take_reading(self) -> Reading | None:
+        """One determination, which is not stored. None if the monitor shows an error."""
+        if self._setting is None:
+            raise InputError(tr("No profile is set."), tr("Call set_profile first."))
+        profile, shape = self._setting
+        self._start_real_monitor(profile.neonatal)
+        cycle = next(simulate_cycles(self._connection, profile, shape))
+        self._operator.ask(Question("reading", tr("What does the monitor show?")))
+        while (shown := self._operator.poll()) is None:
+            self._connection.bench.advance(_POLL_S)
+        if isinstance(shown, Command):
+            raise Interrupted
+        if not isinstance(shown, Shown):
+            return None
+        if problem := impossibility(shown):
+            raise InputError(problem)
+        warnings = (*self.warnings, *map(str, cycle.determination.warnings))
+        return Reading(**vars(shown), virtual=self.virtual, warnings=warnings)
+
+    def learn_pump(self, cycles: int = USUAL_CYCLES) -> None:
+        """As `simbench calibrate pump`: the fit is stored, and used from then on."""
+        learn_pump(self._connection, cycles, lambda _: self._start_real_monitor(neonatal=False))
+
+    def run_protocol(
+        self,
+        protocol: str | Path,
+        *,
+        shape: Shape | None = None,
+        answers: Answers | None = None,
+        **details: str,
+    ) -> Result:
+        """Run and store a protocol. One that is cut short raises, and can be resumed."""
+        require_one_of(shape or SHAPES[0], SHAPES)
+        plan, about, given = prepare_run(protocol, answers, details)
+        with Store() as store:
+            ending = start_run(
+                store, plan, self._connection, self._operator, about, shape=shape, answers=given
+            )
+        if ending.error:
+            raise ending.error
+        return Result(ending.record)
+
+    @property
+    def _connection(self) -> Connection:
+        if self._open is None:
+            raise InputError(tr("The bench is closed."), tr("Use it inside its with block."))
+        return self._open
+
+    def _start_real_monitor(self, neonatal: bool) -> None:
+        if not self.virtual:
+            self._operator.tell(Instruction("start-monitor", tr("Start the monitor."), neonatal))
+
+
+@contextmanager
+def open_bench(
+    port: str | None = None,
+    *,
+    monitor: str = BenchChoice.monitor,
+    pump: str = BenchChoice.pump,
+    faults: Iterable[str] = (),
+    seed: int = 0,
+    start_monitor: StartMonitor | None = None,
+    read_monitor: ReadMonitor | None = None,
+) -> Iterator[Bench]:
+    """With no port, the virtual bench. However the block ends, the pump is off."""
+    if port is None and (start_monitor or read_monitor):
+        raise InputError(
+            tr("start_monitor and read_monitor are for a real monitor."),
+            tr("Leave them out, or name a port."),
+        )
+    faults = (faults,) if isinstance(faults, str) else tuple(faults)
+    with connect(BenchChoice(port, monitor, pump, faults, seed)) as connection:
+        rig = connection.rig
+        operator = VirtualOperator(rig) if rig else ScriptOperator(start_monitor, read_monitor)
+        bench = Bench(connection, operator)
+        try:
+            yield bench
+        finally:
+            bench._open = None

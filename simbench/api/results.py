@@ -1,0 +1,141 @@
+"""Stored runs, as DataFrames and reports."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simbench.errors import InputError
+from simbench.files.readings import read_readings
+from simbench.language import LANGUAGES, tr
+from simbench.procedures.answers import parse_answers
+from simbench.procedures.headers import Details
+from simbench.procedures.open_run import GivenAnswers
+from simbench.procedures.plan import Plan, load_plan
+from simbench.procedures.readings_from_file import judge_file
+from simbench.records.header import Device, Party
+from simbench.records.record import Record
+from simbench.records.store import Store
+from simbench.reports.export import write_report
+
+Answers = Mapping[str, float | bool | str]
+
+# Spelt out, so that a change to the record cannot change what scripts get.
+_READING_COLUMNS = (
+    *("number", "step", "profile", "series", "repeat"),
+    *("systolic", "diastolic", "map", "pulse", "status", "reason", "taken_at"),
+)
+_STATISTIC_COLUMNS = (
+    *("step", "profile", "series", "quantity", "unit", "setting"),
+    *("count", "mean", "sd", "error", "u95"),
+)
+_CHECK_COLUMNS = (
+    *("step", "name", "profile", "series", "quantity", "setting"),
+    *("value", "unit", "lower", "upper", "u95", "verdict", "note"),
+)
+
+
+class Result:
+    """One run of a protocol, as it is stored."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        self.id: int = record.id
+        self.verdict: str = record.verdict
+        """`pass`, `fail`, `incomplete` or `error`."""
+        self.virtual: bool = record.is_virtual
+        self.warnings: list[str] = [str(warning) for warning in record.all_warnings]
+
+    def __repr__(self) -> str:
+        return f"Result(id={self.id}, verdict={self.verdict!r}, virtual={self.virtual})"
+
+    def readings(self, *, valid_only: bool = True) -> pd.DataFrame:
+        """One row a determination. Retaken, struck and void ones are left out unless asked for."""
+        readings = self._record.readings
+        kept = [one for one in readings if one.status == "valid" or not valid_only]
+        return self._frame(kept, _READING_COLUMNS)
+
+    def statistics(self) -> pd.DataFrame:
+        """One row for each quantity of each series."""
+        return self._frame(self._record.statistics, _STATISTIC_COLUMNS)
+
+    def checks(self) -> pd.DataFrame:
+        """One row for each value that was held against a limit."""
+        return self._frame(self._record.checks, _CHECK_COLUMNS)
+
+    def write_report(
+        self,
+        path: str | Path,
+        *,
+        language: str = "en",
+        decimal_comma: bool = False,
+        overwrite: bool = False,
+    ) -> list[str]:
+        """Write a `.csv` or `.pdf`. Returns warnings about the file."""
+        require_one_of(language, LANGUAGES)
+        warnings = write_report(
+            self._record, path, language, decimal_comma=decimal_comma, overwrite=overwrite
+        )
+        return [str(warning) for warning in warnings]
+
+    def _frame(self, items: Iterable[Any], columns: tuple[str, ...]) -> pd.DataFrame:
+        rows = [[_cell(item, column) for column in columns] for item in items]
+        return pd.DataFrame(rows, columns=list(columns)).assign(virtual=self.virtual)
+
+
+def _cell(item: Any, column: str) -> Any:
+    if column == "u95":
+        return item.uncertainty.u95 if item.uncertainty else float("nan")
+    value = getattr(item, column)
+    return str(value) if isinstance(value, str) else value
+
+
+def load_result(run: int | str) -> Result:
+    """A stored run, by its id or certificate number."""
+    with Store() as store:
+        return Result(store.load(run))
+
+
+def judge_readings(
+    protocol: str | Path,
+    readings: str | Path,
+    *,
+    profile: str | None = None,
+    answers: Answers | None = None,
+    **details: str,
+) -> Result:
+    """Store and judge a file of readings that were taken earlier, with no bench."""
+    plan, about, given = prepare_run(protocol, answers, details)
+    rows = read_readings(Path(readings), profile)
+    with Store() as store:
+        return Result(judge_file(store, plan, rows, about, answers=given))
+
+
+def prepare_run(
+    protocol: str | Path, answers: Answers | None, details: Mapping[str, str]
+) -> tuple[Plan, Details, GivenAnswers]:
+    typed = dict.fromkeys(
+        ("device", "make", "model", "serial", "customer", "location", "technician"), ""
+    )
+    for name, text in details.items():
+        require_one_of(name, tuple(typed))
+        typed[name] = str(text).strip()
+    device = Device(
+        name=typed["device"], **{key: typed[key] for key in ("make", "model", "serial")}
+    )
+    plan = load_plan(protocol, device)
+    about = Details(device, Party(name=typed["customer"]), typed["location"], typed["technician"])
+    texts = (
+        f"{key}={int(value) if isinstance(value, bool) else value}"
+        for key, value in (answers or {}).items()
+    )
+    return plan, about, parse_answers(plan, texts)
+
+
+def require_one_of(value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(
+            tr("'{text}' is not understood.", text=str(value)),
+            tr("Choose one of {names}.", names=", ".join(choices)),
+        )
