@@ -9,7 +9,17 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.files import limits
-from simbench.files.tables import Column, Table, read_table
+from simbench.files.reading_columns import (
+    COLUMNS,
+    DIASTOLIC,
+    MAP,
+    MEASURED,
+    PAIR,
+    PAIR_CELL,
+    SYSTOLIC,
+    refuse_rival_columns,
+)
+from simbench.files.tables import Table, read_table
 from simbench.files.tables.columns import parse_heading
 from simbench.files.tables.numbers import is_blank, parse_number
 from simbench.files.tables.splitting import Row
@@ -38,49 +48,6 @@ class Readings:
     """Whether the file is a report of a run on the virtual bench."""
 
 
-def _text(name: str, aliases: str = "") -> Column:
-    return Column(name, tuple(aliases.split()), kind="text", required=False)
-
-
-def _number(name: str, aliases: str, unit: str = "mmHg") -> Column:
-    return Column(name, tuple(aliases.split()), unit=unit, required=False, plausible=(0, 500))
-
-
-_SYSTOLIC = _number(
-    "systolic",
-    "sistolik sys sbp sis syst sistol sistole systole systolic_pressure systolic_bp "
-    "systolic_blood_pressure tekanan_sistolik tekanan_darah_sistolik",
-)
-_DIASTOLIC = _number(
-    "diastolic",
-    "diastolik dia dbp dias diast diastol diastole diastolic_pressure diastolic_bp "
-    "diastolic_blood_pressure tekanan_diastolik tekanan_darah_diastolik",
-)
-_MAP = _number("map", "mean_arterial_pressure tekanan_arteri_rata_rata")
-_PULSE = _number(
-    "pulse",
-    "denyut nadi denyut_nadi pul pr hr bpm pulse_rate heart_rate denyut_jantung detak_jantung",
-    "bpm",
-)
-_PAIR = _text(
-    "sys/dia",
-    "blood_pressure tekanan_darah bp nibp td tensi pressure tekanan systolic/diastolic "
-    "sistolik/diastolik sis/dia sbp/dbp reading pembacaan",
-)
-_COLUMNS = (
-    _text("section"),
-    _text("bench"),
-    _text("profile", "profil preset setting setelan"),
-    _text("series", "seri"),
-    _SYSTOLIC,
-    _DIASTOLIC,
-    _MAP,
-    _PULSE,
-    _PAIR,
-)
-_PAIR_CELL = re.compile(
-    r"([0-9.,]+) ?[/\\] ?([0-9.,]+) ?([^0-9()/]*)(?:\(([0-9.,]+)\) ?([^0-9()/]*))?"
-)
 _SERIES_WORD = re.compile(r"^(series|seri|s)[ -]?", re.IGNORECASE)
 _ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _SUMMARY_WORD = re.compile(
@@ -93,8 +60,8 @@ def read_readings(
     path: Path | str, profile: str | None = None, encoding: str | None = None
 ) -> Readings:
     """Every reading in the file, in order. `profile` is for rows that name none."""
-    table = read_table(path, _COLUMNS, encoding=encoding, most_rows=limits.TYPED_ROWS)
-    if table.has("systolic") or not table.has(_PAIR.name):
+    table = read_table(path, COLUMNS, encoding=encoding, most_rows=limits.TYPED_ROWS)
+    if table.has("systolic") or not table.has(PAIR.name):
         table.require("systolic")
     if not table.has("profile") and not profile:
         raise InputError(
@@ -110,6 +77,7 @@ def read_readings(
         table.rows.tolist(),
     )
     rows = [ReadingRow(*values) for values in zip(*columns, strict=True)]
+    refuse_rival_columns(table, [row.systolic for row in rows])
     if virtual := "virtual" in table.texts("bench"):
         table.warnings.append(
             tr(
@@ -122,18 +90,20 @@ def read_readings(
 
 def _keep_readings(table: Table) -> None:
     """Leave out the other sections of a report, unfilled rows, and means that were added below."""
-    is_report = table.has("section") and "run" in table.texts("section")
-    names = [column.name for column in (_SYSTOLIC, _DIASTOLIC, _MAP, _PULSE, _PAIR)]
-    measured = [table.place(name) for name in names if table.has(name)]
+    is_report = table.has("bench") and "run" in table.texts("section")
+    measured = [table.place(column.name) for column in MEASURED if table.has(column.name)]
     labels = range(max(1, min(measured)))
 
     def is_reading(row: Row) -> bool:
         if is_report:
-            return row.cell(table.place("section")) == "reading"
+            section = row.cell(table.place("section"))
+            if section == "struck":
+                table.leave_out(row.number, tr("it was struck out in that run"))
+            return section == "reading"
         if all(is_blank(row.cell(place)) for place in measured):
-            table.leave_out(row, tr("it holds no reading"))
+            table.leave_out(row.number, tr("it holds no reading"))
         elif any(_SUMMARY_WORD.fullmatch(parse_heading(row.cell(at)).name) for at in labels):
-            table.leave_out(row, tr("it is a summary, not a reading"))
+            table.leave_out(row.number, tr("it is a summary, not a reading"))
         else:
             return True
         return False
@@ -193,11 +163,11 @@ def _series(table: Table) -> list[int | None]:
 
 def _pressures(table: Table) -> tuple[list[float], list[float], list[float | None]]:
     """Systolic, diastolic and MAP, from their own columns or from cells such as `120/80 (93)`."""
-    first = "systolic" if table.has("systolic") else _PAIR.name
+    first = "systolic" if table.has("systolic") else PAIR.name
     keys = [first, *(name if table.has(name) else first for name in ("diastolic", "map"))]
     cells = [table.cells(first), table.cells("diastolic"), table.cells("map")]
     for index, text in enumerate(cells[0]):
-        if pair := _PAIR_CELL.fullmatch(text):
+        if pair := PAIR_CELL.fullmatch(text):
             _spread(table, first, index, pair, cells)
         elif not table.has("diastolic"):
             if first == "systolic" and not any("/" in cell for cell in cells[0]):
@@ -205,7 +175,7 @@ def _pressures(table: Table) -> tuple[list[float], list[float], list[float | Non
             raise table.error(index, first, tr("is not a pair such as 120/80"))
     systolic, diastolic, mean = (
         table.numbers_in(key, column, texts)
-        for key, column, texts in zip(keys, (_SYSTOLIC, _DIASTOLIC, _MAP), cells, strict=True)
+        for key, column, texts in zip(keys, (SYSTOLIC, DIASTOLIC, MAP), cells, strict=True)
     )
     for key, values in zip(keys, (systolic, diastolic), strict=False):
         if np.isnan(values).any():

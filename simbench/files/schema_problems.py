@@ -154,6 +154,8 @@ def _explained(error: ErrorDetails) -> str:
     given = context["tag"] if kind == "union_tag_invalid" else error["input"]
     shown = str(given).lower() if isinstance(given, bool) else shortened(str(given), 40)
     value = f'"{shown}"' if isinstance(given, str) else shown
+    if kind == "literal_error" and isinstance(given, str) and context["expected"][0].isdigit():
+        kind, context = "int_type", {}
     if choices := context.get("expected_tags") or context.get("expected"):
         choices = choices.replace(" or ", ", ").replace("'", "")
         return tr("{value} is not one of {choices}", value=value, choices=choices)
@@ -170,6 +172,8 @@ def _wanted(kind: str, context: Mapping[str, Any], given: object) -> str | None:
         bound = context.get("min_length", context.get("max_length"))
     if kind == "float_parsing" and "," in str(given):
         return tr("a number with a decimal point and no quotation marks")
+    if kind == "string_pattern_mismatch" and not str(given).strip():
+        return tr("some text")
     by_kind = {
         "greater_than": tr("more than {bound}", bound=bound),
         "greater_than_equal": tr("{bound} or more", bound=bound),

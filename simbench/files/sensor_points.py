@@ -3,6 +3,8 @@
 import math
 from pathlib import Path
 
+import numpy as np
+
 from simbench.files.limits import TYPED_ROWS
 from simbench.files.tables import Column, Table, read_table
 from simbench.language import tr
@@ -11,13 +13,19 @@ from simbench.metrology.sensor import Direction, Point
 _COLUMNS = (
     Column(
         "pressure_mmhg",
-        ("pressure", "reference", "reference_pressure", "tekanan", "acuan", "tekanan_acuan"),
+        (
+            *("pressure", "tekanan", "reference", "reference_pressure", "acuan", "tekanan_acuan"),
+            *("referensi", "tekanan_referensi", "mmHg", "kPa"),
+        ),
         unit="mmHg",
         plausible=(-1, 750),
     ),
     Column(
         "voltage_v",
-        ("voltage", "volts", "vout", "tegangan"),
+        (
+            *("voltage", "tegangan", "volts", "vout", "output", "output_voltage", "sensor_voltage"),
+            *("keluaran", "tegangan_keluaran", "tegangan_sensor", "V", "mV"),
+        ),
         unit="V",
         blanks=True,
         plausible=(0, 5),
@@ -44,16 +52,13 @@ def read_sensor_points(path: Path, encoding: str | None = None) -> tuple[list[Po
     ]
     if not points:
         raise table.error(0, "voltage_v", tr("is not filled in"), tr("Enter the sensor's volts."))
-    warnings = list(table.warnings)
-    if len(points) < len(voltages):
-        empty = len(voltages) - len(points)
-        warnings.append(tr("Rows without a voltage were left out: {count}.", count=empty))
-    return points, warnings
+    for row_number in table.rows[np.isnan(voltages)].tolist():
+        table.leave_out(row_number, tr("it holds no voltage"))
+    return points, table.warnings
 
 
 def _texts(table: Table, name: str) -> list[str]:
-    cells = table.texts(name) if table.has(name) else [""] * len(table.rows)
-    return [cell.strip().casefold() for cell in cells]
+    return [cell.casefold() for cell in table.texts(name)]
 
 
 def _runs(table: Table) -> list[int]:

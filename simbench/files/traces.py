@@ -1,5 +1,6 @@
 """Cuff recordings: a column of pressures, with a column of times or a known rate."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +22,8 @@ Array = NDArray[np.float64]
 FORMAT = 1
 _LONGEST_GAP_S = 0.5
 _PRESSURE_RANGE_MMHG = (-50, 500)
+_MOST_GLITCHES = 0.002
+_CLOCK = re.compile(r"(?<![\d:])(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)")
 _TIME = Column(
     "time_s",
     ("t", "waktu", "elapsed", "elapsed_time", "timestamp", "seconds", "detik", "ms", "millis"),
@@ -60,9 +63,13 @@ def read_trace(
     if not table.has(_PRESSURE.name):
         _take_columns_in_order(table)
     timed = table.has(_TIME.name) and table.place(_TIME.name) in table.numeric_places
-    pressure, *clock = table.number_columns(_PRESSURE.name, *[_TIME.name] * timed)
-    _check_pressures(table, pressure)
-    time_s = _times_s(table, clock[0], rate_hz) if timed and len(pressure) > 1 else None
+    pressure, *numbers = table.number_columns(_PRESSURE.name, *[_TIME.name] * timed)
+    _screen_pressures(table, pressure)
+    times = numbers[0] if timed else _clock_times_s(table)
+    time_s = None
+    if times is not None and len(times) > 1:
+        in_seconds = not timed or table.unit(_TIME.name) is not None
+        time_s = _elapsed_s(table, times, in_seconds, rate_hz)
     if time_s is None:
         rate_hz = rate_hz or stated_rate_hz(table)
         if rate_hz is None:
@@ -95,8 +102,11 @@ def _check_format(table: Table) -> None:
 
 
 def _take_columns_in_order(table: Table) -> None:
-    """With no heading to go by: pressure alone, or time and then pressure."""
+    """With no name to go by: the one column in mmHg or kPa, or time and then pressure."""
     places = table.numeric_places
+    in_units = [place for place in places if table.unit(place) in ("mmHg", "kPa")]
+    if len(in_units) == 1 and len(places) > 2:
+        places = in_units
     timed = table.has(_TIME.name)
     others = [place for place in places if not timed or place != table.place(_TIME.name)]
     if not others or len(places) > 2:
@@ -110,15 +120,20 @@ def _take_columns_in_order(table: Table) -> None:
         )
 
 
-def _check_pressures(table: Table, pressure: Array) -> None:
+def _screen_pressures(table: Table, pressure: Array) -> None:
+    """A few impossible samples are a recorder's glitches, and become gaps."""
     low, high = _PRESSURE_RANGE_MMHG
-    if (outside := (pressure < low) | (pressure > high)).any():
+    outside = (pressure < low) | (pressure > high)
+    if outside.mean() > _MOST_GLITCHES:
         raise table.error(
             int(outside.argmax()),
             _PRESSURE.name,
             tr("is not a cuff pressure ({low} to {high} mmHg)", low=low, high=high),
             tr("Give the column in {unit}, and say so in its heading.", unit="mmHg / kPa"),
         )
+    for row_number in table.rows[outside].tolist():
+        table.leave_out(row_number, tr("its pressure is impossible"))
+    pressure[outside] = np.nan
     if np.isnan(pressure).all():
         raise table.empty_cell(0, _PRESSURE.name)
     if table.unit(_PRESSURE.name) is None and 5 < np.nanmax(pressure) < 45:
@@ -127,7 +142,21 @@ def _check_pressures(table: Table, pressure: Array) -> None:
         )
 
 
-def _times_s(table: Table, times: Array, rate_hz: float | None) -> Array | None:
+def _clock_times_s(table: Table) -> Array | None:
+    """From cells such as 10:15:02.250, with or without a date; None if the first is no such."""
+    cells = table.cells(_TIME.name) if table.has(_TIME.name) else [""]
+    if not _CLOCK.search(cells[0]):
+        return None
+    seconds = np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        if not (found := _CLOCK.search(cell)):
+            raise table.error(index, _TIME.name, tr("is not a time"), tr("Correct that cell."))
+        hours, minutes, rest = (float(part.replace(",", ".")) for part in found.groups("0"))
+        seconds[index] = 3600 * hours + 60 * minutes + rest
+    return np.unwrap(seconds, period=86_400)
+
+
+def _elapsed_s(table: Table, times: Array, in_seconds: bool, rate_hz: float | None) -> Array | None:
     """Seconds from the start; None if the column only counts samples, or `rate_hz` overrules it."""
     if np.isnan(times).any():
         raise table.empty_cell(int(np.isnan(times).argmax()), _TIME.name)
@@ -141,7 +170,7 @@ def _times_s(table: Table, times: Array, rate_hz: float | None) -> Array | None:
         )
     elapsed = times - times[0]
     step = elapsed[-1] / len(steps)
-    if table.unit(_TIME.name) is None:
+    if not in_seconds:
         if np.median(steps) == 1:  # sample numbers, or milliseconds at 1000 Hz
             return None
         per_second = 1e6 if step > 100 else 1e3 if step > 0.4 else 1  # only one gives a usable rate

@@ -127,3 +127,53 @@ def test_every_row_is_read_or_reported(read, rows):
         assert "r.csv" in str(refusal)
     else:
         assert len(found.rows) + sum("left out" in text for text in found.warnings) == len(rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "rival"),
+    [
+        ("systolic,diastolic,sys,dia", "120,80,140,99", "sys"),
+        ("sys,dia,SYS 2,DIA 2", "120,80,140,99", "SYS 2"),
+        ("Sistolik,Diastolik,Sistolik terukur", "120,80,140", "Sistolik terukur"),
+        ("systolic,diastolic,reading", "120,80,140/99", "reading"),
+        ("Tekanan,Hasil", "120/80,140/99", "Hasil"),
+    ],
+)
+def test_a_setting_is_never_judged_in_place_of_the_reading_beside_it(read, header, row, rival):
+    with pytest.raises(InputError, match=f'row 2, column {rival}: "140.*may be the reading'):
+        read(f"{header}\n{row}\n", "120/80")
+
+
+def test_settings_errors_and_dates_may_stand_beside_the_readings(read):
+    header = "Tgl,Setelan sistolik,Sistolik (mmHg),Diastolik,Koreksi sistolik,Sistolik (kPa)\n"
+    (row,) = read(header + "31/12,120,140,99,-20,18.7\n", "120/80").rows
+    assert (row.systolic, row.diastolic) == (140, 99)
+
+
+def test_a_header_may_take_two_rows(read):
+    (row,) = read("Profil;Seri;Tekanan darah;;Nadi\n;;Sistolik;Diastolik;\na;2;119;79;80\n").rows
+    assert row == ReadingRow("a", 2, 119, 79, None, 80, row=3)
+
+
+def test_readings_above_the_header_are_not_taken_for_a_title(read):
+    found = read("Suhu,25\nprofile,sys,dia\na,140,79\n\n" + HEADER + "a,1,119,79,80\n")
+    assert [text.split(", ")[1] for text in found.warnings] == [
+        "row 3 is left out: it stands above the header."
+    ]
+
+
+def test_a_stray_pair_of_quotes_does_not_swallow_a_reading(read):
+    with pytest.raises(InputError, match="row 2: a quotation mark"):
+        read('sys,dia,notes\n119,79,"big cuff\n149,79,cuff 6"\n119,79,\n', "120/80")
+
+
+def test_many_unfilled_rows_are_counted_and_hide_no_other_warning(read):
+    found = read(HEADER + "a,1,119,79,80\n" + "a,1,,,\n" * 15 + "mean,1,150,79,80\n")
+    assert "15 rows in all are left out, the last being row 17" in found.warnings[-2]
+    assert "row 18 is left out: it is a summary" in found.warnings[-1]
+
+
+def test_a_reading_that_a_report_shows_as_struck_is_left_out_with_a_warning(read):
+    found = read("section,profile,sys,dia,bench\nrun\nreading,a,119,79,file\nstruck,a,150,79,file")
+    assert [row.systolic for row in found.rows] == [119]
+    assert "row 4 is left out: it was struck out" in found.warnings[0]

@@ -50,7 +50,7 @@ def test_an_indonesian_sheet_with_merged_runs_and_gaps(tmp_path):
     points, warnings = read_sensor_points(path)
     assert [(one.run, one.direction) for one in points] == [(1, "up"), (1, "up"), (2, "down")]
     assert (points[1].pressure_mmhg, points[1].voltage_v) == pytest.approx((150.012, 1.1005), 1e-5)
-    assert warnings == ["Rows without a voltage were left out: 1."]
+    assert [text.rpartition(": ")[2] for text in warnings] == ["it holds no voltage."]
 
 
 def test_the_blank_worksheet_asks_to_be_filled_in():

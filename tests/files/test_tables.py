@@ -292,3 +292,7 @@ def test_any_content_gives_a_table_or_a_message(opened, content, named):
             assert len(table.numbers(place)) == len(table.texts(place)) == len(table.rows)
     except InputError as refusal:
         assert "t.csv" in str(refusal)
+
+
+def test_a_second_column_of_the_same_kind_is_not_passed_over_in_silence(opened):
+    assert '"a 2" was not read, only "a"' in opened("a,a 2\n1,2\n", A).warnings[0]

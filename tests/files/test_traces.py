@@ -85,3 +85,22 @@ def test_any_columns_give_an_even_trace_or_a_message(read, rows):
     else:
         assert np.isfinite(trace.pressure_mmhg).all()
         assert 20 <= trace.rate_hz <= 20_000
+
+
+@pytest.mark.parametrize("form", ["23:59:{:06.3f}", "2026-05-03T10:15:{:06.3f}Z", "15:{:05.2f}"])
+def test_times_may_be_read_off_a_clock(read, form):
+    trace = read("timestamp,pressure", [form.format(second) for second in SECONDS], RAMP)
+    assert trace.rate_hz == pytest.approx(100)
+
+
+def test_a_lone_impossible_sample_is_bridged_with_a_warning(read):
+    pressure = np.r_[np.full(500, 100), 9999, np.full(500, 100)]
+    trace = read("pressure", pressure, rate_hz=100)
+    assert trace.pressure_mmhg.tolist() == [100] * 1001
+    assert "row 502 is left out: its pressure is impossible" in trace.warnings[0]
+
+
+def test_the_only_column_in_mmhg_is_the_pressure(read):
+    trace = read("time_s,Channel 1 (mmHg),Channel 2 (mV)", SECONDS, RAMP, RAMP * 0)
+    assert trace.pressure_mmhg == pytest.approx(RAMP)
+    assert trace.warnings == ["Column 2 is taken to be the cuff pressure."]

@@ -12,7 +12,8 @@ from simbench.files.tables.sheets import Block, CellSheet, TextSheet, row_error
 from simbench.files.tables.splitting import SPACES, WIDE_SPACES, Row, is_comment
 from simbench.language import tr
 
-_MOST_WARNINGS = 10
+_ROWS_NAMED = 5
+"""Of those left out for one reason; the rest are counted."""
 
 
 class Body:
@@ -27,6 +28,8 @@ class Body:
         self.warnings: list[str] = []
         self._spaced = delimiter in (SPACES, WIDE_SPACES)
         self._kept: list[Row] | None = None
+        self._left_out: dict[str, set[int]] = {}
+        self._count_warnings: dict[str, int] = {}
 
     def keep(self, rows: list[Row]) -> None:
         self._kept = rows
@@ -108,10 +111,12 @@ class Body:
         return bool((marks[per_line - 1 :: per_line] == ord("\n")).all())
 
     def _checked(self, rows: list[Row]) -> list[Row]:
-        header = self.layout.header.cells if self.layout.header else None
+        header = (
+            [cell.casefold() for cell in self.layout.header.cells] if self.layout.header else []
+        )
         kept = []
         for row in rows:
-            if row.cells == header:
+            if row.cells[-1].casefold() in header and list(map(str.casefold, row.cells)) == header:
                 self.leave_out(row.number, tr("it repeats the header"))
             elif is_comment(row.cells[0]):
                 self.leave_out(row.number, tr("it is a comment"))
@@ -144,15 +149,27 @@ class Body:
         )
 
     def leave_out(self, row_number: int, reason: str) -> None:
-        source = self.sheet.source
-        if len(self.warnings) < _MOST_WARNINGS:
-            warning = tr(
-                "{file}, row {row} is left out: {reason}.",
+        source, rows = self.sheet.source, self._left_out.setdefault(reason, set())
+        if row_number in rows:
+            return
+        rows.add(row_number)
+        if len(rows) <= _ROWS_NAMED:
+            self.warnings.append(
+                tr(
+                    "{file}, row {row} is left out: {reason}.",
+                    file=source,
+                    row=row_number,
+                    reason=reason,
+                )
+            )
+            return
+        place = self._count_warnings.setdefault(reason, len(self.warnings))
+        self.warnings[place : place + 1] = [
+            tr(
+                "{file}: {count} rows in all are left out, the last being row {row}: {reason}.",
                 file=source,
+                count=len(rows),
                 row=row_number,
                 reason=reason,
             )
-        else:
-            warning = tr("{file}: more rows may be left out for such reasons.", file=source)
-        if warning not in self.warnings:
-            self.warnings.append(warning)
+        ]

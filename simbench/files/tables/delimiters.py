@@ -36,6 +36,9 @@ def find_delimiter(
     layouts = {
         mark: layout for mark in candidates if (layout := lay_out(_rows(lines, mark))) is not None
     }
+    for mark in (SPACES, WIDE_SPACES):  # half of a heading may be a known name
+        if mark in layouts and ";" in "".join(layouts[mark].headers):
+            del layouts[mark]
     if not layouts:
         return None
     best = max(layouts, key=lambda mark: _merit(mark, layouts[mark]))

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from simbench.files.tables.columns import Column, parse_heading
 from simbench.files.tables.numbers import is_blank, is_number
@@ -22,6 +23,8 @@ class Layout:
     headers: list[str] = field(default_factory=list)
     """The header's cells, each with the unit from a row beneath it, if there is one."""
     matched: int = 0
+    above: list[Row] = field(default_factory=list)
+    """The rows over a header that was found by its names."""
 
     @property
     def width(self) -> int:
@@ -41,15 +44,30 @@ def named_layout(rows: list[Row], columns: Sequence[Column]) -> Layout | None:
     for index, row in enumerate(rows):
         if all(cell[:1].isdigit() for cell in row.cells if cell):
             continue
-        found = [column for column in columns if column.places_in(row.cells)]
-        # "Time, 10:30" in a title block names a column too, but a header holds no values.
-        only_words = not any(cell[:1].isdigit() for cell in row.cells)
-        score = (sum(column.required for column in found), len(found), only_words)
-        if found and score > best_score:
-            best, best_score = index, score
+        for header in (row, *_with_row_above(rows, index)):
+            found = [column for column in columns if column.places_in(header.cells)]
+            # "Time, 10:30" in a title block names a column too, but a header holds no values.
+            score = (sum(column.required for column in found), len(found), _is_words(header))
+            if found and score > best_score:
+                best, best_score = (index, header), score
     if best is None:
         return None
-    return _under_header(rows, best, matched=best_score[1])
+    index, header = best
+    layout = _under_header(header, rows[index + 1 :])
+    return replace(layout, matched=best_score[1], above=rows[:index])
+
+
+def _is_words(row: Row) -> bool:
+    return not any(cell[:1].isdigit() for cell in row.cells)
+
+
+def _with_row_above(rows: list[Row], index: int) -> list[Row]:
+    """A header of two rows, if these may be one: a merged cell's text is in the upper row."""
+    upper, lower = rows[max(0, index - 1)], rows[index]
+    if upper.number != lower.number - 1 or not (_is_words(upper) and _is_words(lower)):
+        return []
+    cells = [below or above for above, below in zip_longest(upper.cells, lower.cells, fillvalue="")]
+    return [Row(lower.number, cells)] if lower.cell(0) == "" else []
 
 
 def numeric_layout(rows: list[Row]) -> Layout | None:
@@ -66,7 +84,7 @@ def numeric_layout(rows: list[Row]) -> Layout | None:
         first -= 1
     for index in (first - 2, first - 1):
         if index >= 0 and _is_header(rows[index], places):
-            layout = _under_header(rows, index)
+            layout = _under_header(rows[index], rows[index + 1 :])
             if layout.body[:1] == [rows[first]]:
                 return layout
     return Layout(rows[first:])
@@ -112,8 +130,7 @@ def _is_header(row: Row, places: list[int]) -> bool:
     return bool(named) and all(cell and not is_number(cell) for cell in named)
 
 
-def _under_header(rows: list[Row], index: int, matched: int = 0) -> Layout:
-    header, body = rows[index], rows[index + 1 :]
+def _under_header(header: Row, body: list[Row]) -> Layout:
     headers = list(header.cells)
     if body and _is_units(body[0]):
         units = [_bare(body[0].cell(at)) for at in range(len(headers))]
@@ -122,13 +139,15 @@ def _under_header(rows: list[Row], index: int, matched: int = 0) -> Layout:
             for text, unit in zip(headers, units, strict=True)
         ]
         body = body[1:]
-    if (
-        body
-        and not any(cell.strip("-=_:+| ") for cell in body[0].cells)
-        and "---" in body[0].cell(0)
-    ):
-        body = body[1:]  # a ruled line
-    return Layout(body, header, headers, matched)
+    if body and _is_ruled_line(body[0]):
+        body = body[1:]
+    return Layout(body, header, headers)
+
+
+def _is_ruled_line(row: Row) -> bool:
+    """A lone dash is a missing value."""
+    marks = "".join(row.cells)
+    return len(marks) > 1 and not marks.strip("-=_:+| ")
 
 
 def _bare(cell: str) -> str:

@@ -1,5 +1,6 @@
 """From a path to a table whose header has been found and matched."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -8,6 +9,7 @@ from simbench.errors import InputError
 from simbench.files import limits
 from simbench.files.decoding import check_file, find_encoding, first_bytes
 from simbench.files.limits import HEAD_ROWS
+from simbench.files.quoting import shortened
 from simbench.files.tables import workbooks
 from simbench.files.tables.body import Body
 from simbench.files.tables.columns import Column
@@ -33,7 +35,8 @@ def read_table(
     """
     path = Path(path)
     tables, refusals = [], []
-    for sheet in _sheets(path, encoding):
+    sheets = _sheets(path, encoding)
+    for sheet in sheets:
         try:
             tables.append(_table(sheet, columns, most_rows))
         except InputError as refusal:
@@ -42,9 +45,9 @@ def read_table(
         raise refusals[0] if refusals else _empty(str(path))
     chosen = max(tables, key=lambda table: sum(table.has(column.name) for column in columns))
     chosen.warnings.extend(
-        tr("{other} was not read, only {file}.", other=table.source, file=chosen.source)
-        for table in tables
-        if table is not chosen
+        tr("{other} was not read, only {file}.", other=sheet.source, file=chosen.source)
+        for sheet in sheets
+        if sheet.source != chosen.source
     )
     return chosen
 
@@ -78,8 +81,36 @@ def _table(sheet: CellSheet | TextSheet, columns: Sequence[Column], most_rows: i
         body.rows()  # a quotation mark left open hides the rows; this says so
         raise InputError(tr("{file} has a header but no values under it.", file=sheet.source))
     top = (layout.header or layout.body[0]).number
+    _warn_of_values_above(body, list(places.values()))
+    _warn_of_numbered_twins(body, columns, places)
     titles = [line.strip(" \t,;") for number, line in lines.items() if number < top]
     return Table(body, columns, places, [title for title in titles if title])
+
+
+def _warn_of_values_above(body: Body, places: list[int]) -> None:
+    """A row over the header passes for a title, unless it has figures where the columns are."""
+    places = list({0, *places}) if places else []
+    for row in body.layout.above:
+        figures = sum(row.cell(place)[:1].isdigit() for place in places)
+        if places and figures >= min(2, len(places)):
+            body.leave_out(row.number, tr("it stands above the header"))
+
+
+def _warn_of_numbered_twins(body: Body, columns: Sequence[Column], places: dict[str, int]) -> None:
+    """Such as `voltage 2` beside `voltage`."""
+    headers = body.layout.headers
+    for column in (column for column in columns if column.required):
+        used = places[column.name]
+        body.warnings.extend(
+            tr(
+                '{file}: the column "{other}" was not read, only "{used}".',
+                file=body.sheet.source,
+                other=shortened(heading),
+                used=shortened(headers[used]),
+            )
+            for place, heading in enumerate(headers)
+            if place != used and column.answers_to(re.sub(r"\d", "", heading))
+        )
 
 
 def _layout(source: str, columns: Sequence[Column], rows: list[Row]) -> Layout | None:

@@ -46,7 +46,7 @@ def trimmed(cells: list[str]) -> list[str]:
 
 def is_comment(cell: str) -> bool:
     """Not #N/A, nor #1."""
-    return cell.startswith(("# ", "##")) or cell == "#"
+    return cell.startswith(("# ", "##", "```")) or cell == "#"
 
 
 def split_rows(lines: list[str], first_number: int, delimiter: str) -> Iterator[Row]:
@@ -68,10 +68,21 @@ def _split_delimited(lines: list[str], first_number: int, delimiter: str) -> Ite
             if reader.line_num > done + 1:  # a cell of several lines must be properly quoted
                 spanned = (f"{line}\n" for line in lines[done : reader.line_num])
                 next(csv.reader(spanned, reader.dialect, strict=True))
+                if any(_swallows_a_row(cell, delimiter, len(cells)) for cell in cells):
+                    raise OpenQuote(first_number + done)
             yield Row(first_number + done, trimmed([cell.strip() for cell in cells]))
             done = reader.line_num
     except csv.Error as error:
         raise OpenQuote(first_number + done) from error
+
+
+def _swallows_a_row(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a stray quotation mark further down has closed one that was left open."""
+    inner_rows = (line.split(delimiter) for line in cell.split("\n")[1:])
+    return any(
+        len(parts) >= width and sum(part.strip()[:1].isdigit() for part in parts) > 1
+        for parts in inner_rows
+    )
 
 
 def _split_at_gaps(line: str) -> list[str]:

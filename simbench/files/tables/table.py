@@ -85,8 +85,8 @@ class Table:
         self._body.keep([row for row in self._body.each_row() if wanted(row)])
         self._row_numbers = None
 
-    def leave_out(self, row: Row, reason: str) -> None:
-        self._body.leave_out(row.number, reason)
+    def leave_out(self, row_number: int, reason: str) -> None:
+        self._body.leave_out(row_number, reason)
 
     def unit(self, key: Key) -> str | None:
         """The unit that the file names for a column, in its heading or its cells."""

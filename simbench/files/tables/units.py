@@ -30,7 +30,7 @@ _UNITS = {
         "pulse",
         1.0,
         "/min 1/min min-1 beats/min beats/minute /menit /mnt x/menit x/mnt kali/menit "
-        "denyut/menit dpm",
+        "denyut/menit dpm kalipermenit denyutpermenit beatsperminute permin",
     ),
     "Hz": _Unit("frequency", 1.0, "hertz"),
     "counts": _Unit("counts", 1.0, "adc adu lsb"),
