@@ -35,6 +35,7 @@ class Bench:
         """What the sensor's line gave with the cuff empty."""
         self.lost_samples = 0
         self.dropped_bytes = 0
+        self.mistimed_pulses = 0
         mmhg_per_count = sensor.slope_mmhg_per_v * VOLTS_PER_COUNT
         self._line_zero_counts = -sensor.intercept_mmhg / mmhg_per_count
         self._guard = PumpGuard(board, mmhg_per_count, self._line_zero_counts)
@@ -151,6 +152,7 @@ class Bench:
         guard = self._guard
         self.lost_samples += block.lost_samples
         self.dropped_bytes += block.dropped_bytes
+        self.mistimed_pulses += block.mistimed_pulses
         pressure_mmhg = (block.pressure_counts - guard.zero_counts) * guard.mmhg_per_count
         samples = Samples(
             block.start_s, block.rate_hz, pressure_mmhg, block.ecg_counts, block.lost_samples

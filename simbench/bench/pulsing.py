@@ -33,12 +33,18 @@ class Pulser:
         self.history = CuffHistory(bench.info.rate_hz, bench.pump.lag)
         self.beats: list[Beat] = []
         """Those measured so far."""
-        self.late_beats = 0
         self.highest_mmhg = 0.0
         self._bench = bench
         self._period_s = period_s
         self._on_tick = on_tick
         self.unmeasured: list[Beat] = []
+        self._late_beats = 0
+        self._mistimed_before = bench.mistimed_pulses
+
+    @property
+    def mistimed_beats(self) -> int:
+        """Left out or drawn out, because the computer was busy."""
+        return self._late_beats + self._bench.mistimed_pulses - self._mistimed_before
 
     @property
     def trace(self) -> Samples:
@@ -91,7 +97,7 @@ class Pulser:
             if heartbeat.onset_s > bench.time_s:
                 self._book(heartbeat, plan)
             else:
-                self.late_beats += 1
+                self._late_beats += 1
             heartbeat = next(heartbeats)
             self._measure(until_s=bench.time_s - 2 * self._period_s + 2 * bench.info.lead_s)
         bench.pump_off()

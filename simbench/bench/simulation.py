@@ -69,7 +69,7 @@ def pulse_at_held_pressure(
 
         end_s = first_s + seconds + profile.period_s
         pulser.pulse_while(lambda: bench.time_s < end_s, heartbeats(profile, first_s), plan)
-    return _summary(bench, pulser, "held", profile.size_mmhg, [], [])
+    return _summary(bench, pulser, "held", profile.size_mmhg, None, [])
 
 
 def _one_inflation(
@@ -91,12 +91,17 @@ def _one_inflation(
         warnings.append(
             tr("The monitor did not inflate as far as the systolic pressure, so it missed pulses.")
         )
-    between = [
-        beat
-        for beat in pulser.beats
-        if profile.set_diastolic_mmhg < beat.pressure_mmhg < profile.set_systolic_mmhg
-    ]
-    return _summary(bench, pulser, planner.shape_name, planner.peak_mmhg, between, warnings)
+    slope_mmhg_s = _measuring_slope_mmhg_s(pulser.beats, profile)
+    spacing_mmhg = abs(slope_mmhg_s or 0.0) * profile.period_s
+    if spacing_mmhg > (profile.systolic_mmhg - profile.diastolic_mmhg) / 2:
+        warnings.append(
+            tr(
+                "At {setting} this monitor sees at most two beats between systolic and diastolic, "
+                "so its reading is coarse.",
+                setting=profile.setting,
+            )
+        )
+    return _summary(bench, pulser, planner.shape_name, planner.peak_mmhg, slope_mmhg_s, warnings)
 
 
 def _check_delivery(bench: Bench, beats: Sequence[Beat], peak_mmhg: float) -> None:
@@ -104,12 +109,15 @@ def _check_delivery(bench: Bench, beats: Sequence[Beat], peak_mmhg: float) -> No
         raise bench.trip(no_rise_error())
 
 
-def _measuring_slope_mmhg_s(swept: Sequence[Beat]) -> float | None:
+def _measuring_slope_mmhg_s(beats: Sequence[Beat], profile: Profile) -> float | None:
     """A monitor passes through the envelope both ways, and measures on the slower pass."""
     slopes = [
         (later.pressure_mmhg - earlier.pressure_mmhg) / (later.onset_s - earlier.onset_s)
-        for earlier, later in pairwise(swept)
-        if later.onset_s - earlier.onset_s < 1.6 * earlier.width_s / ON_SHARE
+        for earlier, later in pairwise(beats)
+        if later.onset_s - earlier.onset_s < 1.6 * profile.period_s
+        and profile.set_diastolic_mmhg
+        < (earlier.pressure_mmhg + later.pressure_mmhg) / 2
+        < profile.set_systolic_mmhg
     ]
     falling = [slope for slope in slopes if slope < 0]
     rising = [slope for slope in slopes if slope >= 0]
@@ -122,12 +130,13 @@ def _summary(
     pulser: Pulser,
     shape: str,
     peak_mmhg: float,
-    swept: Sequence[Beat],
+    slope_mmhg_s: float | None,
     warnings: list[str],
 ) -> Determination:
-    slope_mmhg_s = _measuring_slope_mmhg_s(swept)
-    if pulser.late_beats:
-        warnings.append(tr("The computer was too busy to time every beat; some were left out."))
+    if pulser.mistimed_beats:
+        warnings.append(
+            tr("The computer was too busy to time every beat, so the reading may be off.")
+        )
     return Determination(
         shape=shape,
         trace=pulser.trace,

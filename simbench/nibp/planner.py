@@ -21,6 +21,8 @@ _READ_AT_SHARE = 0.6
 """Monitors file a pulse under the pressure somewhere between its foot and, more often, its top."""
 _MOST_OF_BLEED = 0.7
 """Pulses may put back this much of what the monitor lets out."""
+_LONGEST_UPSTROKE_S = 1 / 3
+"""A slower rise is lost in a monitor's filter, and needs a duty too near the dead band."""
 _ORIFICE_EXPONENT = 0.6
 _SMALLEST_PEAK_MMHG = 0.5
 _BLEED_WINDOW_S = 3.0
@@ -64,6 +66,8 @@ class PulsePlanner:
         self._shape = shape
         self._pump = pump
         self._width_s = profile.period_s * ON_SHARE
+        if self.shape_name == "neutral":
+            self._width_s = min(self._width_s, _LONGEST_UPSTROKE_S)
         self._by_duty = self.shape_name == "five-phase (duty table)"
         self._possible_mmhg = self._largest_possible_mmhg()
         self.peak_mmhg = self._possible_mmhg

@@ -90,8 +90,8 @@ class Profile(Schema):
 
     @property
     def size_mmhg(self) -> float:
-        """The largest pulse. By default it shrinks at high rates, to add no more air a second."""
-        return self.pulse_size_mmhg or 1.8 * min(1.0, 80 / self.pulse_bpm)
+        """The largest pulse. By default it shrinks at high rates, which add air faster."""
+        return self.pulse_size_mmhg or max(1.0, 1.8 * min(1.0, 80 / self.pulse_bpm))
 
     @model_validator(mode="after")
     def _pressures_make_sense(self) -> Self:

@@ -24,9 +24,9 @@ def test_five_phase_meets_the_papers_limits(monitor, setting):
 
 @pytest.mark.parametrize("setting", ["60/30", "255/195", "120/80@30", "120/80@240", "70/40@140"])
 def test_the_ends_of_the_range_read_right(setting):
-    with virtual(monitor="slow") as connection:
-        errors = errors_mmhg(connection, setting, count=3)
-    assert np.abs(errors.mean(axis=0)).max() <= 3
+    with virtual() as connection:
+        errors = errors_mmhg(connection, setting, count=4)
+    assert np.abs(errors).max() <= 3
 
 
 @pytest.mark.parametrize("monitor", MONITORS)
@@ -48,14 +48,17 @@ def test_beats_are_a_third_on_and_do_not_drift():
 
 
 @pytest.mark.parametrize(
-    ("monitor", "direction", "rate_mmhg_s"),
-    [("fast", "deflating", 12.5), ("inflating", "inflating", 5)],
+    ("monitor", "direction"), [("fast", "deflating"), ("inflating", "inflating")]
 )
-def test_the_bench_sees_the_monitors_direction_and_rate(monitor, direction, rate_mmhg_s):
+def test_the_bench_sees_the_monitors_direction_and_rate(monitor, direction):
     with virtual(monitor=monitor) as connection:
         determination = cycles(connection)[0].determination
     assert determination.direction == direction
-    assert determination.rate_mmhg_s == pytest.approx(rate_mmhg_s, abs=1)
+    # As with a stopwatch: the time that the measuring sweep spends between 80 and 120 mmHg.
+    sweep_mmhg = determination.trace.pressure_mmhg[:: 1 if direction == "inflating" else -1]
+    samples = np.argmax(sweep_mmhg > 120) - np.argmax(sweep_mmhg > 80)
+    rate_mmhg_s = 40 * determination.trace.rate_hz / samples
+    assert determination.rate_mmhg_s == pytest.approx(rate_mmhg_s, abs=0.3)
 
 
 def test_a_seed_repeats_and_another_differs():
@@ -104,6 +107,27 @@ def test_it_says_when_the_pump_cannot_deliver_and_still_reads_right():
         cycle = cycles(connection, profile)[0]
     assert any("cannot deliver" in w or "made smaller" in w for w in cycle.determination.warnings)
     assert cycle.reading.systolic == pytest.approx(120, abs=3)
+
+
+def test_it_says_when_a_monitor_sees_too_few_beats():
+    # 12 mmHg/s × 2 s is 24 mmHg a beat, against 40 between SYS and DIA.
+    with virtual(monitor="fast") as connection:
+        sparse, usual = (cycles(connection, one)[0] for one in ("120/80@30", "120/80"))
+    assert any("coarse" in warning for warning in sparse.determination.warnings)
+    assert not any("coarse" in warning for warning in usual.determination.warnings)
+
+
+def test_it_says_when_the_link_mistimed_a_pulse():
+    with virtual() as connection:
+        bench = connection.bench
+
+        def mistime(_event):
+            bench.mistimed_pulses += bench.pressure_mmhg > 100
+
+        bench.listeners.append(mistime)
+        assert any("too busy" in one for one in cycles(connection)[0].determination.warnings)
+        bench.listeners.clear()
+        assert not cycles(connection)[0].determination.warnings
 
 
 def test_a_very_slow_deflation_is_not_stalled():

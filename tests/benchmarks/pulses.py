@@ -23,13 +23,13 @@ SWEEP = [
 ]
 
 
-def measure(monitors, pump, presets, readings, *, learn=True):
+def measure(monitors, pump, presets, readings, *, learn=True, faults=()):
     """For each shape, errors by monitor and preset. The pump is learned on each monitor first."""
     cells = {shape: {} for shape in SHAPES}
     for monitor in monitors:
         with tempfile.TemporaryDirectory() as home:
             os.environ["SIMBENCH_HOME"] = home
-            with virtual(monitor=monitor, pump=pump) as connection:
+            with virtual(monitor=monitor, pump=pump, faults=faults) as connection:
                 if learn:
                     learn_pump(connection)
                 for shape, preset in itertools.product(SHAPES, presets):
@@ -74,7 +74,12 @@ def main():
     row("Ratios and rates swept", measure(SWEEP, "typical", PRESETS, readings // 3))
     for monitor in ("stepped", "curve-fit", "slope"):
         row(f"Monitor `{monitor}`", measure([monitor], "typical", PRESETS, readings))
-    print(f"\nThe virtual bench runs at {speed():.0f} times real time.")
+    for bpm in (30, 45, 200, 240):
+        row(f"120/80 at {bpm} bpm", measure(MONITORS, "typical", [f"120/80@{bpm}"], readings))
+    off = measure(MONITORS, "typical", PRESETS, readings // 3, faults=("offset=5",))["neutral"]
+    means = np.array([rows[:, :2].mean(axis=0) for rows in off.values()])
+    print(f"\nA monitor that is 5 mmHg off reads {means.min():.1f} to {means.max():.1f} off.")
+    print(f"The virtual bench runs at {speed():.0f} times real time.")
 
 
 if __name__ == "__main__":
