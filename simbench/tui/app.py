@@ -4,11 +4,12 @@ import asyncio
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
+from textual.events import Event, Key
 
 from simbench.errors import SimbenchError
 from simbench.files.settings import Settings, save_settings
@@ -17,12 +18,15 @@ from simbench.tui.actions import ACTIONS, STOP_KEYS, Action
 from simbench.tui.dialogs.base import Confirm, Dialog
 from simbench.tui.dialogs.help import Help, Palette
 from simbench.tui.dialogs.welcome import Welcome
-from simbench.tui.keyboard import with_stop_key
+from simbench.tui.exporting import open_export_folder
+from simbench.tui.keyboard import KeysInTurn, with_stop_key
 from simbench.tui.loading import load, warm_up
 from simbench.tui.shell import Shell
 from simbench.tui.station import Job, Setup, Station
 from simbench.tui.theme import THEME
 from simbench.tui.wording import say, shown
+
+Answer = TypeVar("Answer")
 
 
 class SimbenchApp(App[None]):
@@ -53,6 +57,7 @@ class SimbenchApp(App[None]):
         self.last_folder: Path | None = None
         self.shell = Shell()
         self.animation_level = "none"
+        self._keys = KeysInTurn(self, super().on_event)
         self._port = port or settings.port
         self._first_start = first_start
         shown.language, shown.unit = language or settings.language, settings.unit
@@ -65,21 +70,28 @@ class SimbenchApp(App[None]):
     def get_default_screen(self) -> Shell:
         return self.shell
 
+    async def on_event(self, event: Event) -> None:
+        if isinstance(event, Key) and not event.is_forwarded and event.key not in STOP_KEYS:
+            self._keys.waiting.put_nowait(event)
+        else:
+            await super().on_event(event)
+
     def on_mount(self) -> None:
+        self.run_worker(self._keys.serve())
         if self._first_start:
             self.push_screen(Welcome(self._port), self._welcomed)
-        self.call_after_refresh(self._get_going)
+        self.call_after_refresh(self.run_worker, self._open_first_page)
 
     def on_unmount(self) -> None:
         self.station.close()
 
-    def _get_going(self) -> None:
-        if not self._first_start:
-            self.use_port(self._port)
-        self.run_worker(self._open_first_page())
-
     async def _open_first_page(self) -> None:
         await self.shell.open("testing")
+        self.call_after_refresh(self._load_the_rest)
+
+    def _load_the_rest(self) -> None:
+        if not self._first_start:
+            self.use_port(self._port)
         threading.Thread(target=warm_up, name="imports", daemon=True).start()
 
     def _welcomed(self, port: str | None) -> None:
@@ -107,6 +119,15 @@ class SimbenchApp(App[None]):
                 if reword := getattr(widget, "reword", None):
                     reword()
 
+    def ask(self, dialog: Dialog[Answer], then: Callable[[Answer], object]) -> None:
+        """`then` is not called if the dialog is cancelled."""
+
+        def closed(answer: Answer | None) -> None:
+            if answer is not None:
+                then(answer)
+
+        self.push_screen(dialog, closed)
+
     def tell(self, text: str) -> None:
         self.notify(say(text), markup=False, timeout=6)
 
@@ -121,6 +142,13 @@ class SimbenchApp(App[None]):
         if job and not job.gives_way:
             self.tell(tr("The bench is busy: {job}. Stop that first, with F12.", job=job.title))
         return not job or job.gives_way
+
+    def may_work_hard(self) -> bool:
+        """Writing a report holds the interpreter for long enough to delay a real pump's pulse."""
+        job = None if self.station.virtual else self.station.job
+        if job:
+            self.tell(tr("That would disturb the bench. Do it after: {job}.", job=job.title))
+        return job is None
 
     def start_job(self, job: Job) -> bool:
         if free := self.bench_is_free():
@@ -158,23 +186,23 @@ class SimbenchApp(App[None]):
     def action_stop(self) -> None:
         self.station.stop()
         self.clear_notifications()
-        self.tell(tr("The pump is off."))
+        if not self.station.job:  # a job says so itself as it ends
+            self.tell(tr("The pump is off."))
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):
             self.push_screen(Help(self.shell.page_name))
 
     def action_palette(self) -> None:
-        def chosen(action: Action | None) -> None:
-            if action:
-                self.run_worker(self.perform(action))
-
         if not isinstance(self.screen, Dialog):
-            self.push_screen(Palette(self.shell.page_name), chosen)
+            self.ask(Palette(self.shell.page_name), lambda one: self.run_worker(self.perform(one)))
 
     def action_language(self) -> None:
         self.remember(language="id" if shown.language == "en" else "en")
         self.show_in(self.settings.language, shown.unit)
+
+    def action_folder(self) -> None:
+        self.in_background(open_export_folder, lambda folder: self.tell(str(folder)))
 
     def action_reconnect(self) -> None:
         if not isinstance(self.screen, Welcome) and self.bench_is_free():
@@ -185,23 +213,25 @@ class SimbenchApp(App[None]):
                 self.use_port(self._port or "auto")
 
     async def action_virtual(self) -> None:
-        def chosen(setup: Setup | None) -> None:
-            if setup and self.bench_is_free():
+        def chosen(setup: Setup) -> None:
+            if self.bench_is_free():
                 self.virtual_setup = setup
                 self.station.use(setup)
 
         if not isinstance(self.screen, Dialog) and self.bench_is_free():
             dialogs = await asyncio.to_thread(load, "simbench.tui.dialogs.virtual")
-            self.push_screen(dialogs.virtual_bench_dialog(self.virtual_setup), chosen)
+            self.ask(dialogs.virtual_bench_dialog(self.virtual_setup), chosen)
 
     async def action_quit(self) -> None:
         job = self.station.job
+        if self.shell.page:
+            self.shell.page.leave()
         if not job or job.gives_way or isinstance(self.screen, Confirm):
             self.station.stop()
             self.exit()
             return
         question = tr("Stop this, and leave? What has been stored is kept: {job}.", job=job.title)
-        self.push_screen(Confirm(question, tr("Quit")), lambda yes: self.exit() if yes else None)
+        self.ask(Confirm(question, tr("Quit")), lambda _: self.exit())
 
     def _thread_broke(self, error: Exception) -> None:
         def raise_it() -> None:

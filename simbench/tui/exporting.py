@@ -3,6 +3,8 @@
 import itertools
 import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -28,6 +30,25 @@ def made_export_folder() -> Path:
     except OSError as error:
         raise InputError(
             tr("Cannot write {path}: {reason}.", path=folder, reason=error.strerror or error)
+        ) from error
+    return folder
+
+
+def open_export_folder() -> Path:
+    """In the system's file manager, which must not get hold of our terminal."""
+    folder, nowhere = made_export_folder(), subprocess.DEVNULL
+    opener = {"win32": "explorer", "darwin": "open"}.get(sys.platform, "xdg-open")
+    try:
+        subprocess.Popen(
+            [opener, folder.absolute()],
+            stdin=nowhere,
+            stdout=nowhere,
+            stderr=nowhere,
+            start_new_session=True,
+        )
+    except OSError as error:
+        raise InputError(
+            tr("No file manager was found. The folder is {path}", path=folder)
         ) from error
     return folder
 

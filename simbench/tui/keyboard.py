@@ -1,14 +1,22 @@
-"""Catching the stop key as it is read, so that it works even while the screen is busy."""
+"""Keys: the stop key acts as it is read, and all others strictly in their turn."""
 
+import asyncio
 import signal
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Any
 
+from textual.app import App
 from textual.driver import Driver
 from textual.events import Key
 from textual.message import Message
+from textual.message_pump import MessagePump
 
 from simbench.tui.actions import STOP_KEYS
+
+_PATIENCE_S = 2.0
+# A key rises to the app, its action posts a message, and that message's handler may post another.
+_ROUNDS = 3
 
 
 def with_stop_key(driver: type[Driver], stop: Callable[[], None]) -> type[Driver]:
@@ -27,3 +35,32 @@ def with_stop_key(driver: type[Driver], stop: Callable[[], None]) -> type[Driver
             super().process_message(message)
 
     return StoppingDriver
+
+
+class KeysInTurn:
+    """Textual hands out a burst of keys before the first has acted.
+
+    A barcode reader's Enter, or a quick typist's, would then run two answers into one.
+    """
+
+    def __init__(self, app: App[None], deliver: Callable[[Key], Awaitable[None]]) -> None:
+        self._app, self._deliver = app, deliver
+        self.waiting: asyncio.Queue[Key] = asyncio.Queue()
+
+    async def serve(self) -> None:
+        while True:
+            key = await self.waiting.get()
+            await self._deliver(key)
+            for _ in range(_ROUNDS):
+                screen = self._app.screen
+                for node in (screen.focused or screen).ancestors_with_self:
+                    await _caught_up(node)
+                if key.is_printable:
+                    break
+
+
+async def _caught_up(node: MessagePump) -> None:
+    reached = asyncio.Event()
+    if node.call_later(reached.set):
+        with suppress(TimeoutError):
+            await asyncio.wait_for(reached.wait(), _PATIENCE_S)

@@ -10,7 +10,8 @@ from simbench.tui.actions import PAGES
 
 # Two threads that import one package at once can each be handed half of it.
 _one_at_a_time = threading.RLock()
-_LATER = ("GTC", "simbench.reports.csv_report", "simbench.reports.pdf")
+REPORT_WRITERS = ("simbench.reports.csv_report", "simbench.reports.pdf")
+_FOR_A_RUN = ("simbench.tui.testing.running", "GTC")
 
 
 def load(name: str) -> ModuleType:
@@ -24,7 +25,7 @@ def page_module(page: str) -> str:
 
 def warm_up() -> None:
     """Load now what would otherwise hold the interpreter while beats are being timed."""
-    for name in (*(page_module(page.name) for page in PAGES), *_LATER):
+    for name in (*_FOR_A_RUN, *(page_module(page.name) for page in PAGES)):
         with suppress(ImportError):  # whoever needs it will say so
             load(name)
         gc.freeze()  # else each full collection walks these libraries, for tens of milliseconds

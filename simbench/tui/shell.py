@@ -71,6 +71,8 @@ class Shell(Screen[None]):
         return self._pages[name]
 
     def _show(self, page: Page | None) -> None:
+        if self.page and self.page is not page:
+            self.page.leave()
         self.page = page
         self.query_one("#starting").display = page is None
         for other in self._pages.values():

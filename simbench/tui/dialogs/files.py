@@ -109,9 +109,8 @@ class FileDialog(Dialog[Path]):
         exists = os.path.isfile(path)  # noqa: PTH113
         if self._saving and exists:
             question = tr("{name} already exists. Replace it?", name=path.name)
-            self.app.push_screen(
-                Confirm(question, tr("Replace")),
-                lambda yes: self.call_later(self._finish, path) if yes else None,
+            self.app.ask(
+                Confirm(question, tr("Replace")), lambda _: self.call_later(self._finish, path)
             )
         elif exists or self._saving:
             self._finish(path)

@@ -10,7 +10,7 @@ from textual.widgets import Input
 from simbench.language import joined, tr
 from simbench.tui.actions import ACTIONS, PAGES, Action, key_name
 from simbench.tui.dialogs.base import Dialog
-from simbench.tui.widgets.form import TextBox
+from simbench.tui.widgets.search import SearchBox
 from simbench.tui.widgets.words import Menu, Styled, Words
 from simbench.tui.wording import say
 
@@ -69,19 +69,16 @@ class Help(Dialog[None]):
 
 
 class Palette(Dialog[Action]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("down", "move(1)"), Binding("up", "move(-1)")]
-
     def __init__(self, page: str) -> None:
         super().__init__(tr("All actions"), classes="large")
         self._menu = Menu()
-        self._menu.can_focus = False
         going = [Action(one.name, "", one.key, "", one.purpose) for one in PAGES]
         self._actions = sorted(
             [*going, *ACTIONS], key=lambda action: (action.page != page, action.page is not None)
         )
 
     def body(self) -> ComposeResult:
-        yield TextBox(hint=tr("Type a word, choose with ↑ ↓ and press Enter"))
+        yield SearchBox(self._menu, tr("Type a word, choose with ↑ ↓ and press Enter"))
         yield self._menu
 
     def on_mount(self) -> None:
@@ -100,9 +97,6 @@ class Palette(Dialog[Action]):
                 found.append((action, [_key(action.key), Styled(place, "dim"), action.title]))
         self._menu.show(found)
         self.problem.show("" if found else tr("No action has these words."))
-
-    def action_move(self, step: int) -> None:
-        (self._menu.action_cursor_down if step > 0 else self._menu.action_cursor_up)()
 
     def on_input_submitted(self) -> None:
         if self._menu.chosen:

@@ -48,5 +48,5 @@ def virtual_bench_dialog(setup: Setup) -> FormDialog[Setup]:
         Field("answers", tr("Readings"), setup.answers_itself, readers),
         Field("speed", tr("Speed"), setup.speed, speeds),
     ]
-    intro = tr("A pump, a cuff and a monitor inside the computer. Change a choice with ← →.")
+    intro = tr("A pump, a cuff and a monitor in the computer. ← → change a choice.")
     return FormDialog(tr("Virtual bench"), fields, read, tr("Use it"), intro)

@@ -42,7 +42,7 @@ class Welcome(Dialog[str]):
             if self._port
             else tr("Find my board on a USB port")
         )
-        choices = [
+        choices: list[tuple[object, list[str]]] = [
             ("", [tr("Try the virtual bench: no hardware is needed")]),
             (self._port or "auto", [board]),
             (_OTHER_LANGUAGE, ["Bahasa Indonesia / English"]),

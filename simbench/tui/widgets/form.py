@@ -1,7 +1,7 @@
 """Labelled fields, one to a line. Enter goes on to the next, and from the last it submits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -119,6 +119,13 @@ class Form(VerticalGroup):
             key: box.value.strip() if isinstance(box, TextBox) else box.value
             for key, box in self.boxes.items()
         }
+
+    def fill(self, values: Mapping[str, Any]) -> None:
+        for key in values.keys() & self.boxes.keys():
+            if isinstance(box := self.boxes[key], Choice):
+                box.choose(values[key])
+            else:
+                box.value = values[key]
 
     @property
     def first(self) -> Widget:

@@ -62,8 +62,9 @@ def _bench(station: "Station") -> list[object]:
         return [Styled("simbench", "bold")]
     if setup.port is None:
         choice = connection.choice if connection else setup
+        speed = [f"{setup.speed:g}×"] if setup.speed not in (None, 1) else []
         monitor = tr("monitor: {name}", name=choice.monitor)
-        return [Styled(" VIRTUAL ", _BADGE), " ", joined([monitor, *choice.faults], ", ")]
+        return [Styled(" VIRTUAL ", _BADGE), " ", joined([monitor, *choice.faults, *speed], ", ")]
     if connection is None:
         return [Styled(setup.port, "bold")]
     info = connection.bench.info

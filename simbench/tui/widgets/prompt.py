@@ -1,27 +1,33 @@
 """One instruction at a time, with the cursor already waiting for the answer."""
 
+import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import VerticalGroup
 from textual.widgets import Input
 
-from simbench.language import tr
+from simbench.language import joined, tr
 from simbench.procedures.connecting import Connection
 from simbench.procedures.operator import Answer, Command, Instruction, Progress, Question
 from simbench.procedures.typed_operator import TypedOperator, hint
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.entries import Measurement, Reading
 from simbench.tui.widgets.form import TextBox
-from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.widgets.words import Styled, Words, content
 from simbench.tui.wording import Pressure, WithUnit, blood_pressure, marked, shown
 
 if TYPE_CHECKING:
     from simbench.tui.app import SimbenchApp
 
+_MOST_REMARKS = 4
+_A_PERSONS_PACE_S = 0.05
+
 
 class Prompt(VerticalGroup):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "clear")]
     app: "SimbenchApp"
 
     def __init__(self, **options: Any) -> None:
@@ -32,6 +38,8 @@ class Prompt(VerticalGroup):
         self._hint = Words(id="hint")
         self._display = Words(id="display", classes="optional")
         self._remark = Words(id="remark", classes="optional")
+        self._remarks: list[Styled] = []
+        self.task_text = self._asked = ""
 
     def compose(self) -> ComposeResult:
         yield from (self._instruction, self._display, self._hint, self.box, self._remark)
@@ -40,27 +48,49 @@ class Prompt(VerticalGroup):
         """What was typed before a stop is still there, and typing replaces it."""
         self.operator = None
         self.tell(tr("Getting ready…"))
-        self._remark.show()
+        self._show_remarks()
         self.box.select_all()
+
+    def reword(self) -> None:
+        repeats = self.task_text in ("", self._asked)
+        self.border_title = None if repeats else content(WithUnit(self.task_text))
 
     def tell(self, text: str) -> None:
         self.remove_class("-asking")
+        self._asked = ""
+        self.reword()
         self._instruction.show(WithUnit(text))
         self._hint.show()
         self._display.show()
 
     def ask(self, question: Question, display: str) -> None:
         self.add_class("-asking")
+        self._asked = question.text
+        self.reword()
         unit = f" ({question.unit})" if question.kind == "value" and question.unit else ""
         self._instruction.show(WithUnit(question.text), unit)
         self._hint.show(_hint(question))
         self._display.show(display)
 
     def warn(self, text: str) -> None:
-        self._remark.show(Styled(WithUnit(marked("warning", text)), "$warning"))
+        """It joins what was said since the last Enter."""
+        warning = Styled(WithUnit(marked("warning", text)), "$warning")
+        self._show_remarks(*(one for one in self._remarks if one != warning), warning)
 
-    def confirm(self, text: str) -> None:
-        self._remark.show(Styled(marked("ok", text), "$success"))
+    def confirm(self, text: str, sound: bool = True) -> None:
+        mark, colour = ("ok", "$success") if sound else ("warning", "$warning")
+        self._show_remarks(Styled(marked(mark, text), colour))
+
+    def _show_remarks(self, *remarks: Styled) -> None:
+        self._remarks = list(remarks[-_MOST_REMARKS:])
+        self._remark.show_lines(self._remarks)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """Esc stops the bench, unless it is plainly meant for a mistyped answer."""
+        return action != "clear" or (bool(self.box.value) and self.has_class("-asking"))
+
+    def action_clear(self) -> None:
+        self.box.clear()
 
     def send(self, line: str | Command) -> None:
         if self.operator:
@@ -69,10 +99,9 @@ class Prompt(VerticalGroup):
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
         if self.operator:
-            self._remark.show()
+            self._show_remarks()
             self.send(event.value)
-            # Keys that came in behind this Enter are the start of the next answer.
-            self.box.value = self.box.value.removeprefix(event.value)
+            self.box.clear()
 
 
 def _hint(question: Question) -> str:
@@ -82,6 +111,11 @@ def _hint(question: Question) -> str:
         return tr("Systolic, diastolic, pulse: 119 79 80 or 119+79+80, then Enter. Error: 0")
     if question.kind == "manometer":
         return tr("Type the pressure in {unit}, then Enter.", unit=shown.unit)
+    other = [tr("Not applicable: *")] * question.may_not_apply
+    if question.kind in ("checklist", "confirm"):
+        return joined([tr("Yes: 1 Enter. No: 0 Enter."), *other])
+    if question.kind == "value":
+        return joined([tr("Type the number, then Enter."), *other])
     return hint(question)
 
 
@@ -98,12 +132,14 @@ class ScreenOperator(TypedOperator):
         hands: bool = True,
     ) -> None:
         self._rig = connection.rig
+        self._hurried = connection.rig is not None and connection.choice.speed != 1
         self._stand_in = VirtualOperator(self._rig) if self._rig and hands else None
         super().__init__(unit=shown.unit, hands=self._stand_in)
         self._prompt, self._post = prompt, post
         self._shown = ""
         self.on_progress: Callable[[Progress], None] = lambda _: None
         self.on_entry: Callable[[Reading | Measurement], None] = lambda _: None
+        self.on_start: Callable[[], None] = lambda: None
         if answers_itself and self._stand_in:
             self.source = "virtual"
         prompt.operator = self
@@ -114,6 +150,8 @@ class ScreenOperator(TypedOperator):
 
     def tell(self, instruction: Instruction) -> None:
         super().tell(instruction)
+        if instruction.action == "start-monitor":
+            self._post(self.on_start)
         self._post(self._prompt.tell, instruction.text)
 
     def ask(self, question: Question) -> None:
@@ -139,6 +177,8 @@ class ScreenOperator(TypedOperator):
         elif (display := self._on_display(question)) != self._shown:
             self._shown = display
             self._post(self._prompt.ask, question, display)
+        elif self._hurried and self.source == "typed":
+            time.sleep(_A_PERSONS_PACE_S)  # or the cuff would leak away while they type
         return reply
 
     def _on_display(self, question: Question) -> str:

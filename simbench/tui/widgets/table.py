@@ -1,7 +1,7 @@
 """A table of plain text that follows the language, the unit and its own width."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -24,9 +24,13 @@ class Table(DataTable[Text]):
 
     def __init__(self, *headers: str, stretch: int = 0, wrap: bool = False, **options: Any) -> None:
         super().__init__(cursor_type="row", cursor_foreground_priority="css", **options)
-        self._headers, self._stretch, self._wrap = headers, stretch, wrap
+        self.headers, self._stretch, self._wrap = headers, stretch, wrap
         self._rows_of: Rows = list
         self._fitted_width = 0
+
+    def only_to_read(self) -> Self:
+        self.can_focus, self.cursor_type = False, "none"
+        return self
 
     def show(self, rows: Rows, cursor_row: int = 0) -> None:
         self._rows_of = rows
@@ -40,7 +44,7 @@ class Table(DataTable[Text]):
             self.reword()
 
     def _fill(self, cursor_row: int) -> None:
-        headers = [say(header) for header in self._headers]
+        headers = [say(header) for header in self.headers]
         rows = [[self._cell(value) for value in row] for row in self._rows_of()]
         widths = [
             max([cell_len(header), *(row[column].cell_len for row in rows)])

@@ -1,0 +1,145 @@
+"""The Records screen: the list of runs, one run, and one device's history."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from textual.app import ComposeResult
+
+from simbench.errors import SimbenchError
+from simbench.language import tr
+from simbench.records.backups import back_up, restore
+from simbench.records.export import export_runs
+from simbench.records.history import History, history
+from simbench.records.record import Record
+from simbench.records.store import Store
+from simbench.tui.dialogs.files import FileDialog
+from simbench.tui.exporting import saved_text
+from simbench.tui.records.device_history import DeviceHistory
+from simbench.tui.records.run_list import OpenRun, RunList
+from simbench.tui.stored import in_store
+from simbench.tui.widgets.page import Views
+from simbench.tui.widgets.result import RunResult
+from simbench.tui.wording import shown
+
+_OF_ONE_RUN = ("open", "history", "export", "save_as", "resume")
+
+
+class RecordsPage(Views):
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
+        self.view = self._list = RunList()
+        self._result, self._history = RunResult(), DeviceHistory()
+        self._result.display = self._history.display = False
+
+    def compose(self) -> ComposeResult:
+        yield from (self._list, self._result, self._history)
+
+    def can(self, action: str) -> bool:
+        if action == "back":
+            return self.view is not self._list
+        if action not in _OF_ONE_RUN:
+            return super().can(action)
+        if self.view is self._history:
+            return False
+        run = self._list.chosen if self.view is self._list else self._result.record
+        if run is None:
+            return False
+        possible = {
+            "open": self.view is self._list,
+            "history": bool(run.device.label),
+            "resume": not run.finished,
+        }
+        return possible.get(action, True)
+
+    def enter(self) -> None:
+        """An unfinished run may have gone on since it was opened."""
+        if self.view is self._result and not self._result.record.finished:
+            self.turn_to(self._list)
+        else:
+            super().enter()
+
+    def on_open_run(self, order: OpenRun) -> None:
+        self._open(order.run_id)
+
+    def _open(self, run_id: int, then: str = "") -> None:
+        async def loaded(record: Record) -> None:
+            self._result.show(record)
+            self.turn_to(self._result)
+            if then:
+                await self._result.run_action(then)
+
+        self.app.in_background(in_store(lambda store: store.load(run_id)), loaded)
+
+    def action_open(self, then: str = "") -> None:
+        if run := self._list.chosen:
+            self._open(run.id, then)
+
+    def action_export(self) -> None:
+        self.action_open("export")
+
+    def action_save_as(self) -> None:
+        self.action_open("save_as")
+
+    def action_resume(self) -> None:
+        self.action_open("resume")
+
+    def action_back(self) -> None:
+        self.turn_to(self._list)
+
+    def action_history(self) -> None:
+        def loaded(found: History) -> None:
+            self._history.show(found)
+            self.turn_to(self._history)
+
+        if run := self._list.chosen if self.view is self._list else self._result.record:
+            device = run.device
+            self.app.in_background(in_store(lambda store: history(store, device)), loaded)
+
+    def action_export_all(self) -> None:
+        comma = self.app.settings.decimal_comma
+
+        def work(store: Store, path: Path) -> str:
+            export_runs(store, path, decimal_comma=comma, language=shown.language, overwrite=True)
+            return saved_text([path])
+
+        self._with_file(tr("Export all runs as one CSV table"), (".csv",), "runs", work)
+
+    def action_backup(self) -> None:
+        def work(store: Store, path: Path) -> str:
+            back_up(store, path, overwrite=True)
+            return saved_text([path])
+
+        self._with_file(tr("Back up all records"), (".sqlite",), "backup", work)
+
+    def action_restore(self) -> None:
+        def work(store: Store, path: Path) -> str:
+            restored = vars(restore(store, path))
+            return tr("Runs restored: {added}. Already here: {already_here}.", **restored)
+
+        self._with_file(tr("Restore records from a backup"), (), "", work)
+
+    def _with_file(
+        self, heading: str, suffixes: tuple[str, ...], stem: str, work: Callable[[Store, Path], str]
+    ) -> None:
+        """With a `stem` the file is written, and without one it is read."""
+
+        def done(text: str) -> None:
+            self._list.status.show(text)
+            self.view.enter()
+
+        def failed(error: SimbenchError) -> None:
+            self._list.status.show()
+            self.app.complain(error)
+
+        def chosen(path: Path) -> None:
+            if self.app.may_work_hard():
+                self.turn_to(self._list)
+                self._list.status.show(tr("One moment…"))
+                self.app.in_background(in_store(lambda store: work(store, path)), done, failed)
+
+        name = f"simbench-{stem}-{date.today()}{suffixes[0]}" if stem else ""
+        self.app.ask(FileDialog(heading, suffixes, name), chosen)
+
+
+PAGE = RecordsPage

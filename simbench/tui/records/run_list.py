@@ -1,0 +1,118 @@
+"""Searching the runs."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from textual.app import ComposeResult
+from textual.containers import HorizontalGroup
+from textual.message import Message
+
+from simbench.errors import SimbenchError
+from simbench.language import joined, tr
+from simbench.records.searching import Summary
+from simbench.reports.wording import verdict_word
+from simbench.tui.run_rows import verdict_cell
+from simbench.tui.stored import in_store
+from simbench.tui.widgets.form import Choice
+from simbench.tui.widgets.page import Page
+from simbench.tui.widgets.search import SearchBox
+from simbench.tui.widgets.table import Table, outcome_cell
+from simbench.tui.widgets.words import Words
+from simbench.tui.wording import marked
+
+_MOST_RUNS = 100
+_UNFINISHED = "unfinished"
+
+
+@dataclass
+class OpenRun(Message):
+    run_id: int
+
+
+class RunTable(Table):
+    def __init__(self) -> None:
+        super().__init__(
+            "ID", tr("Started"), tr("Device"), tr("Protocol"), tr("Verdict"), stretch=2
+        )
+        self._runs: Sequence[Summary] = ()
+
+    @property
+    def chosen(self) -> Summary | None:
+        return self._runs[self.cursor_row] if self._runs else None
+
+    def list_runs(self, runs: Sequence[Summary]) -> None:
+        """The cursor stays on its run while the list holds the same ones."""
+        same = [run.id for run in runs] == [run.id for run in self._runs]
+        self._runs = runs
+        self.show(lambda: map(_row, runs), self.cursor_row if same else 0)
+
+    def on_data_table_row_selected(self) -> None:
+        if run := self.chosen:
+            self.post_message(OpenRun(run.id))
+
+
+class RunList(Page):
+    def __init__(self) -> None:
+        super().__init__()
+        self._table = RunTable()
+        self._search = SearchBox(self._table, tr("Search by device, customer, protocol or date"))
+        verdicts = [(one, verdict_word(one)) for one in ("pass", "fail", "incomplete", "error")]
+        self._kind = Choice([("", tr("all runs")), *verdicts, (_UNFINISHED, tr("unfinished"))], "")
+        self._count, self.status = Words(classes="muted optional"), Words(classes="optional")
+
+    @property
+    def chosen(self) -> Summary | None:
+        return self._table.chosen
+
+    def compose(self) -> ComposeResult:
+        yield HorizontalGroup(self._search, self._kind)
+        yield from (self._table, self._count, self.status)
+
+    def enter(self) -> None:
+        self.put_cursor(self._search)
+        self.call_later(self._look_up)
+
+    async def _look_up(self) -> None:
+        """Awaited, so that an Enter typed behind a search acts on what that search finds."""
+        typed, kind = self._search.value, self._kind.value
+        only = {"unfinished": True} if kind == _UNFINISHED else {"verdict": kind}
+        search = in_store(lambda store: store.search(typed, limit=_MOST_RUNS + 1, **only))
+        try:
+            runs = await asyncio.to_thread(search)
+        except SimbenchError as error:
+            self._count.show(marked("failed", error.message))
+            return
+        if (typed, kind) == (self._search.value, self._kind.value):
+            self._table.list_runs(runs[:_MOST_RUNS])
+            self._count.show(_count_text(len(runs), searched=bool(typed or kind)))
+
+    async def on_input_changed(self) -> None:
+        await self._look_up()
+
+    async def on_choice_changed(self) -> None:
+        await self._look_up()
+
+    def on_choice_submitted(self) -> None:
+        self.put_cursor(self._search)
+
+    def on_input_submitted(self) -> None:
+        self._table.on_data_table_row_selected()
+
+
+def _row(run: Summary) -> list[object]:
+    marks = ["VIRTUAL"] * (run.bench == "virtual")
+    device = joined([*marks, run.device.label]) if marks or run.device.label else None
+    verdict = (
+        verdict_cell(run.verdict) if run.finished else outcome_cell("incomplete", tr("unfinished"))
+    )
+    protocol = run.protocol if len(run.protocol) <= 19 else f"{run.protocol[:18]}…"
+    return [run.id, f"{run.started_at:%Y-%m-%d}", device, protocol, verdict]
+
+
+def _count_text(count: int, searched: bool) -> str:
+    if count > _MOST_RUNS:
+        return tr("These are the newest {count}. Search to find older runs.", count=_MOST_RUNS)
+    if count:
+        return ""
+    return tr("No runs were found.") if searched else tr("No runs yet. F3 starts a test.")

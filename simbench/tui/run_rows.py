@@ -1,0 +1,106 @@
+"""A run's entries, means and checks as rows of a table, in the unit that is shown."""
+
+from simbench.language import Text, joined, tr
+from simbench.procedures.progress_text import entry_value
+from simbench.records.entries import STATUS_WORDS, Measurement, Reading
+from simbench.records.record import Check, Statistic
+from simbench.reports.wording import Wording, check_name, quantity_name, series_name, verdict_word
+from simbench.tui.widgets.table import outcome_cell
+from simbench.tui.widgets.words import Styled
+from simbench.tui.wording import Pressure, blood_pressure, shown
+
+CHECK_HEADERS = (tr("Check"), tr("Result"), tr("Limit"), tr("Verdict"))
+ENTRY_HEADERS = ("#", tr("Entry"), tr("Result"))
+
+_PLAIN = Wording("en", decimal_comma=False)
+_AS_TYPED = ("values", "conditions")
+
+
+def verdict_cell(verdict: str) -> Styled:
+    return outcome_cell(verdict, verdict_word(verdict))
+
+
+def in_shown_unit(value: float | None, unit: str) -> float | None:
+    return value * shown.per_mmhg if value is not None and "mmHg" in unit else value
+
+
+def unit_text(unit: str) -> str:
+    return unit.replace("mmHg", shown.unit)
+
+
+def figure(value: float | None, unit: str, signed: bool = False) -> str:
+    places = 2 if "kPa" in unit_text(unit) else 1
+    return _PLAIN.number(in_shown_unit(value, unit), places, signed)
+
+
+def _converted(check: Check) -> Check:
+    if unit_text(check.unit) == check.unit or check.name in _AS_TYPED:
+        return check
+    figures = {
+        name: in_shown_unit(getattr(check, name), check.unit)
+        for name in ("value", "lower", "upper")
+    }
+    return check.model_copy(update={**figures, "unit": unit_text(check.unit), "uncertainty": None})
+
+
+def limit_text(check: Check) -> str:
+    return _PLAIN.limit(_converted(check))
+
+
+def check_row(check: Check, brief: bool = False) -> list[object]:
+    """`brief` leaves out why the verdict is what it is."""
+    name, check = check_name(check), _converted(check)
+    if check.note and not brief:
+        name = joined([name, check.note], ". ")
+    result = None if check.value is None else f"{_PLAIN.result(check)} {check.unit}"
+    waiting = brief and check.verdict == "incomplete"
+    return [name, result, _PLAIN.limit(check), "" if waiting else verdict_cell(check.verdict)]
+
+
+def quantity_cell(statistic: Statistic) -> str:
+    values = {"name": quantity_name(statistic.quantity), "unit": unit_text(statistic.unit)}
+    return Text("{name} ({unit})", values)
+
+
+def statistic_cells(statistic: Statistic) -> list[str]:
+    """Mean, SD and error."""
+    unit = statistic.unit
+    return [
+        figure(statistic.mean, unit),
+        figure(statistic.sd, unit),
+        figure(statistic.error, unit, True),
+    ]
+
+
+def mean_row(statistic: Statistic) -> list[object]:
+    name = series_name(statistic.profile, statistic.series)
+    return [name, quantity_cell(statistic), statistic.count, *statistic_cells(statistic)]
+
+
+def _value(entry: Reading | Measurement) -> str:
+    if shown.unit == "kPa" and isinstance(entry, Reading) and entry.systolic and entry.diastolic:
+        return blood_pressure(entry.systolic, entry.diastolic, entry.pulse)
+    if shown.unit == "kPa" and isinstance(entry, Measurement) and entry.unit == "mmHg":
+        return Text(
+            "{sign}{value}", {"sign": "≥ " * entry.at_least, "value": Pressure(entry.value)}
+        )
+    return entry_value(entry)
+
+
+def _outcome(entry: Reading | Measurement) -> str:
+    if entry.status == "valid":
+        return _value(entry)
+    value = [] if entry_value(entry) == "–" else [_value(entry)]
+    return joined([*value, STATUS_WORDS[entry.status]], ", ")
+
+
+def entry_row(entry: Reading | Measurement, explained: bool = False) -> list[object]:
+    name = series_name(entry.profile, entry.series) if isinstance(entry, Reading) else entry.label
+    if explained:
+        name = joined(list(filter(None, [name, entry.reason, *entry.warnings])), "\n")
+    outcome = Styled(_outcome(entry), "" if entry.status == "valid" else "dim")
+    return [entry.number, name, outcome]
+
+
+def stored_text(entry: Reading | Measurement) -> str:
+    return tr("Stored #{number}: {value}", number=entry.number, value=_outcome(entry))

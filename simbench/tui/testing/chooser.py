@@ -1,0 +1,230 @@
+"""Before a run: choosing the device and the protocol."""
+
+import asyncio
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.events import DescendantFocus
+from textual.message import Message
+from textual.widgets import Input, OptionList
+
+from simbench.errors import InputError, SimbenchError
+from simbench.language import joined, tr
+from simbench.records.header import Device
+from simbench.records.searching import Summary
+from simbench.tui.dialogs.files import FileDialog
+from simbench.tui.loading import load
+from simbench.tui.stored import in_store
+from simbench.tui.testing.details import DEVICE_KEYS, Typed, details_dialog, last_visit
+from simbench.tui.widgets.page import Page
+from simbench.tui.widgets.result import Resume
+from simbench.tui.widgets.search import SearchBox
+from simbench.tui.widgets.words import Menu, Styled, Words, content
+from simbench.tui.wording import marked
+
+if TYPE_CHECKING:
+    from simbench.procedures.plan import Plan
+
+_USUAL = ("quick-check", "sni-80601-2-30", "inspection-adult", "inspection-neonatal")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_ADD, _NAMELESS = "add", "nameless"
+_NO_NAME = tr("A device with no name")
+
+
+@dataclass
+class Order(Message):
+    """A run to be made: on the bench, or with `readings` from that file."""
+
+    protocol: str
+    device: Device
+    details: Typed
+    reference: Path | None
+    readings: Path | None
+
+
+class Chooser(Page):
+    def __init__(self) -> None:
+        super().__init__()
+        self._device: Device | None = None
+        self._details: Typed = {}
+        self._reference: Path | None = None
+        self._unfinished: Summary | None = None
+        self._plans: dict[str, Plan | InputError] = {}
+        self._devices, self._protocols = Menu(), Menu(tr("2. Protocol"), id="protocols")
+        self._search = SearchBox(self._devices, tr("Type to search or to add"))
+        self._device_pane = Vertical(self._search, self._devices, id="devices")
+        self._notice = Words(id="unfinished", classes="optional")
+        self._about, self._next = Words(id="about"), Words(id="next")
+
+    def compose(self) -> ComposeResult:
+        yield self._notice
+        yield Horizontal(self._device_pane, self._protocols)
+        yield from (self._about, self._next)
+
+    def on_mount(self) -> None:
+        self._show_devices([])
+        self.reword()
+
+    def enter(self) -> None:
+        self.put_cursor(self._search if self._device is None else self._protocols)
+        self.call_later(self._look_up)
+        self.app.in_background(_plans, self._show_protocols)
+
+    def forget_device(self) -> None:
+        """The next run is of another monitor unless the user says otherwise."""
+        self._device, self._reference, self._search.value = None, None, ""
+        self._details = {key: text for key, text in self._details.items() if key not in DEVICE_KEYS}
+
+    def can(self, action: str) -> bool:
+        if action == "resume":
+            return self._unfinished is not None
+        if action in ("start", "judge", "details", "reference"):
+            return self._device is not None and (action == "details" or bool(self._plans))
+        return False
+
+    async def _look_up(self) -> None:
+        """Awaited, so that an Enter typed behind a search acts on what that search finds."""
+        typed = self._search.value
+        try:
+            devices, newest = await asyncio.to_thread(
+                in_store(lambda store: (store.devices(typed), store.search(limit=1)))
+            )
+        except SimbenchError as error:
+            self._notice.show(marked("failed", error.message))
+            return
+        self._unfinished = run = next((run for run in newest if not run.finished), None)
+        self._notice.show(_unfinished_text(run) if run else "")
+        self._show_devices(devices)
+
+    def _show_devices(self, runs: list[Summary]) -> None:
+        typed = self._search.value.strip()
+        known = [(run, [run.device.label]) for run in runs]
+        add = tr("+ Add '{name}'", name=typed) if typed else tr("+ Add a device")
+        adding = (_ADD, [Styled(add, "bold")])
+        nameless = (_NAMELESS, [Styled(_NO_NAME, "italic")])
+        self._devices.show([*known, adding] if typed else [adding, nameless, *known])
+
+    def _show_protocols(self, plans: dict[str, "Plan | InputError"]) -> None:
+        self._plans = plans
+        rows = [(name, _protocol_row(name, plan)) for name, plan in plans.items()]
+        self._protocols.show(rows, self._protocols.chosen)
+        self.reword()
+
+    async def on_input_changed(self, _: Input.Changed) -> None:
+        await self._look_up()
+
+    def on_input_submitted(self) -> None:
+        chosen = self._devices.chosen
+        if chosen == _ADD:
+            kept = {key: text for key, text in self._details.items() if key not in DEVICE_KEYS}
+            self._ask_details({**kept, "name": self._search.value.strip()})
+        elif chosen == _NAMELESS:
+            self._take({})
+        else:
+            own = {key: self._details.get(key, "") for key in ("technician", "shape")}
+            self.app.in_background(
+                in_store(lambda store: last_visit(store.load(chosen.id))),
+                lambda visit: self._take({**own, **visit, **chosen.device.model_dump()}),
+            )
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        if event.option_list is self._devices:
+            self.on_input_submitted()
+        elif self._device is None:
+            self.app.tell(tr("Choose the device first."))
+            self.put_cursor(self._search)
+        else:
+            self.action_start()
+
+    def on_option_list_option_highlighted(self) -> None:
+        self.reword()
+
+    def on_descendant_focus(self, _: DescendantFocus) -> None:
+        self.reword()
+
+    def _ask_details(self, known: Typed) -> None:
+        dialog = details_dialog(known, self.app.settings.laboratory.technician)
+        self.app.ask(dialog, self._take)
+
+    def _take(self, details: Typed) -> None:
+        device = Device(**{key: details.get(key, "") for key in DEVICE_KEYS})
+        if device != self._device:
+            self._reference = None
+        self._device, self._details = device, details
+        self.put_cursor(self._protocols)
+        self.reword()
+
+    def reword(self) -> None:
+        device, plan = self._device, self._plans.get(self._protocols.chosen)
+        title = tr("1. Device")
+        if device:
+            title = joined([title, device.label or _NO_NAME], ": ")
+        self._device_pane.border_title = content(title)
+        self._protocols.border_subtitle = None if self._plans else content(tr("Starting…"))
+        if isinstance(plan, InputError):
+            self._about.show(Styled(marked("failed", plan.message), "$error"))
+        elif plan:
+            steps = joined([step.heading for step in plan.steps.values()], " · ")
+            more = Styled(steps if len(plan.steps) > 1 else "", "$text-muted")
+            self._about.show(Styled(plan.title, "bold"), ". ", plan.description, "\n", more)
+        self._next.show(self._next_step())
+
+    def _next_step(self) -> str:
+        if self._device is None or self._search.has_focus:
+            return tr("Choose the device with ↑ ↓, and press Enter.")
+        about = [self._device.label or _NO_NAME, self._details.get("customer", "")]
+        about.append(self._reference.name if self._reference else "")
+        return tr(
+            "Choose the protocol. Enter starts it on: {device}",
+            device=joined(list(filter(None, about)), " · "),
+        )
+
+    def action_details(self) -> None:
+        self._ask_details(self._details)
+
+    def action_start(self, readings: Path | None = None) -> None:
+        assert self._device
+        protocol = self._protocols.chosen
+        self.post_message(Order(protocol, self._device, self._details, self._reference, readings))
+
+    def action_judge(self) -> None:
+        dialog = FileDialog(tr("Judge readings from a file"), _TABLES)
+        self.app.ask(dialog, self.action_start)
+
+    def action_reference(self) -> None:
+        def chosen(path: Path) -> None:
+            self._reference = path
+            self.reword()
+
+        self.app.ask(FileDialog(tr("Add a reference simulator's readings"), _TABLES), chosen)
+
+    def action_resume(self) -> None:
+        assert self._unfinished
+        self.post_message(Resume(self._unfinished.id))
+
+
+def _plans() -> dict[str, "Plan | InputError"]:
+    """The usual protocols first. A broken one is listed too, with what is wrong with it."""
+    planning = load("simbench.procedures.plan")
+    names = planning.protocol_names()
+    plans = {}
+    for name in dict.fromkeys([*(name for name in _USUAL if name in names), *names]):
+        try:
+            plans[name] = planning.load_plan(name)
+        except InputError as error:
+            plans[name] = error
+    return plans
+
+
+def _protocol_row(name: str, plan: "Plan | InputError") -> list[object]:
+    if isinstance(plan, InputError):
+        return [Styled(marked("failed", name), "$error")]
+    return [Styled(f"{plan.minutes:3} min  ", "dim"), plan.title]
+
+
+def _unfinished_text(run: Summary) -> str:
+    what = joined(list(filter(None, [run.device.label, run.protocol])), ", ")
+    return tr("Run {id} ({what}) is unfinished. Ctrl+R resumes it.", id=run.id, what=what)

@@ -1,0 +1,201 @@
+"""A run in progress: one instruction at a time, above the live plots and the running results."""
+
+from collections.abc import Callable
+from typing import cast
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from simbench.errors import InputError, SimbenchError
+from simbench.files.readings import read_readings
+from simbench.language import joined, tr
+from simbench.nibp.envelopes import Shape
+from simbench.procedures.connecting import Connection
+from simbench.procedures.headers import Details, check_resumable
+from simbench.procedures.operator import Command, Operator, Progress
+from simbench.procedures.plan import Plan, load_plan, stored_plan
+from simbench.procedures.readings_from_file import judge_file, read_reference
+from simbench.procedures.runner import Ending
+from simbench.procedures.start_and_resume import choice_to_resume, resume_run, start_run
+from simbench.records.entries import Measurement, Reading
+from simbench.records.header import Device, Party
+from simbench.records.record import Record
+from simbench.records.store import Store
+from simbench.tui.dialogs.base import Confirm
+from simbench.tui.run_rows import ENTRY_HEADERS, entry_row, stored_text
+from simbench.tui.station import Job
+from simbench.tui.stored import in_store
+from simbench.tui.testing.chooser import Order
+from simbench.tui.testing.progress import ProgressLines, RunningResults
+from simbench.tui.testing.retake import RetakeDialog
+from simbench.tui.widgets.live_charts import EnvelopeChart, PressureChart, PulsesChart
+from simbench.tui.widgets.page import Page
+from simbench.tui.widgets.prompt import Prompt, ScreenOperator
+from simbench.tui.widgets.table import Table
+
+_LATEST_ENTRIES = 8
+
+
+class Running(Page):
+    def __init__(
+        self,
+        begun: Callable[[], None],
+        ended: Callable[[Record | None, SimbenchError | None], None],
+    ) -> None:
+        super().__init__()
+        self._begun, self._ended = begun, ended
+        self._plan: Plan | None = None
+        self._shape: Shape | None = None
+        self._progress: Progress | None = None
+        self._entries: dict[int, Reading | Measurement] = {}
+        self._lines, self._prompt, self._results = ProgressLines(), Prompt(), RunningResults()
+        self._pressure, self._pulses = PressureChart(), PulsesChart()
+        self._envelope = EnvelopeChart(classes="roomy")
+        self._latest = Table(*ENTRY_HEADERS, stretch=1, classes="roomy").only_to_read()
+
+    def compose(self) -> ComposeResult:
+        yield from (self._lines, self._prompt)
+        yield Horizontal(self._pressure, self._pulses, id="live")
+        yield Horizontal(self._envelope, self._latest, classes="roomy")
+        yield self._results
+
+    def start(self, order: Order) -> None:
+        def on_bench(prepared: tuple[Plan, Details]) -> None:
+            plan, details = prepared
+            shape = cast(Shape | None, order.details.get("shape") or None)
+
+            def go(store: Store, connection: Connection, operator: Operator) -> Ending:
+                return start_run(store, plan, connection, operator, details, shape=shape)
+
+            self._launch(plan, order.device, shape, self._job(plan, go))
+
+        def judged(store: Store) -> Record:
+            assert order.readings
+            if order.reference and order.reference.resolve() == order.readings.resolve():
+                own = tr("The readings cannot be their own reference.")
+                raise InputError(own, tr("Name another file."))
+            plan, details = _prepared(order)
+            return judge_file(store, plan, read_readings(order.readings), details)
+
+        if order.readings:
+            self.app.in_background(in_store(judged), lambda record: self._ended(record, None))
+        else:
+            self.app.in_background(lambda: _prepared(order), on_bench)
+
+    def resume(self, record: Record) -> None:
+        def go(store: Store, connection: Connection, operator: Operator) -> Ending:
+            return resume_run(store, record.id, connection, operator)
+
+        try:
+            check_resumable(record, self.app.station.virtual)
+            plan = stored_plan(record)
+        except InputError as error:
+            switch = tr("Ctrl+T opens the virtual bench, and Ctrl+B the board.")
+            self.app.complain(error if record.finished else InputError(error.cause, switch))
+            return
+        job = self._job(plan, go)
+        job.bench = lambda usual: choice_to_resume(record, usual)
+        self._launch(plan, record.device, cast(Shape | None, record.bench.asked_shape), job)
+
+    def _job(self, plan: Plan, go: Callable[[Store, Connection, Operator], Ending]) -> Job:
+        app = self.app
+
+        def work(connection: Connection) -> Ending:
+            itself = app.virtual_setup.answers_itself
+            operator = ScreenOperator(
+                self._prompt, app.call_later, connection, answers_itself=itself
+            )
+            operator.on_progress, operator.on_entry = self._show, self._stored
+            operator.on_start = self._forget_beats
+            with Store() as store:
+                return go(store, connection, operator)
+
+        return Job(
+            plan.title,
+            work,
+            lambda ending: self._ended(ending.record, ending.error),
+            lambda error: self._ended(None, error),
+        )
+
+    def _launch(self, plan: Plan, device: Device, shape: Shape | None, job: Job) -> None:
+        if not self.app.bench_is_free():
+            return
+        self._plan, self._shape, self._progress, self._entries = plan, shape, None, {}
+        self._prompt.task_text = ""
+        self._prompt.begin()
+        self._lines.begin(plan.title, device.label)
+        self._results.follow(None)
+        self._list_entries()
+        self.app.station.start(job)
+        self._begun()
+
+    def _show(self, progress: Progress) -> None:
+        self._progress, self._entries = progress, {one.number: one for one in progress.entries}
+        self._lines.follow(progress)
+        self._results.follow(progress)
+        self._list_entries()
+        self._prompt.task_text = progress.task
+
+    def _stored(self, entry: Reading | Measurement) -> None:
+        self._entries[entry.number] = entry
+        self._prompt.confirm(stored_text(entry), sound=entry.status == "valid")
+        self._list_entries()
+
+    def _forget_beats(self) -> None:
+        if feed := self.app.station.feed:
+            feed.forget_beats()
+
+    def _list_entries(self) -> None:
+        latest = list(self._entries.values())[::-1][:_LATEST_ENTRIES]
+        self._latest.show(lambda: [entry_row(entry) for entry in latest])
+
+    def enter(self) -> None:
+        self.put_cursor(self._prompt.box)
+
+    def tick(self) -> None:
+        feed, label = self.app.station.feed, self._progress and self._progress.profile
+        profile = self._plan.profiles[label] if self._plan and label else None
+        self._pressure.follow(feed)
+        self._pulses.follow(feed, profile)
+        self._envelope.display = profile is not None
+        if feed and profile:
+            self._envelope.show(profile, self._shape, feed.beats)
+
+    def can(self, action: str) -> bool:
+        if action in ("undo", "retake"):
+            return bool(self._entries)
+        return self._progress is not None and super().can(action)
+
+    def action_undo(self) -> None:
+        self._prompt.send(Command("undo"))
+
+    def action_retake(self) -> None:
+        dialog = RetakeDialog(list(self._entries.values()))
+        self.app.ask(dialog, self._prompt.send)
+
+    def action_pause(self) -> None:
+        question = self._prompt.operator and self._prompt.operator.question
+        self._prompt.send("" if question and question.kind == "paused" else Command("pause"))
+
+    def action_skip(self) -> None:
+        assert self._progress
+        step = self._progress.step
+
+        def answered(_: bool) -> None:
+            if self._progress and self._progress.step == step:
+                self._prompt.send(Command("skip"))
+
+        question = tr("Skip the rest of this step? The run can then not pass.")
+        text = joined([self._progress.step_title, question], ": ")
+        self.app.ask(Confirm(text, tr("Skip")), answered)
+
+    def action_finish(self) -> None:
+        self._prompt.send(Command("finish"))
+
+
+def _prepared(order: Order) -> tuple[Plan, Details]:
+    plan, typed = load_plan(order.protocol, order.device), order.details
+    references, warnings = read_reference(plan, order.reference) if order.reference else ((), ())
+    customer = Party(name=typed.get("customer", ""), address=typed.get("address", ""))
+    place, technician = typed.get("location", ""), typed.get("technician", "")
+    return plan, Details(order.device, customer, place, technician, references, warnings)

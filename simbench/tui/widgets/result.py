@@ -1,0 +1,136 @@
+"""A stored run: its verdict, what that rests on, and the way to its report."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.message import Message
+
+from simbench.errors import SimbenchError
+from simbench.language import joined, tr
+from simbench.records.record import Record
+from simbench.reports.particulars import conclusion, virtual_mark
+from simbench.reports.wording import verdict_word
+from simbench.tui import run_rows
+from simbench.tui.dialogs.files import FileDialog
+from simbench.tui.exporting import export_folder, file_stem, new_files, saved_text
+from simbench.tui.loading import REPORT_WRITERS, load
+from simbench.tui.widgets.page import Page
+from simbench.tui.widgets.table import Table
+from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.wording import marked, say, shown
+
+_WORST_FIRST = ("fail", "incomplete", "pass")
+_REPORTS = (".pdf", ".csv")
+
+
+@dataclass
+class Resume(Message):
+    run_id: int
+
+
+class RunResult(Page):
+    record: Record
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._error: SimbenchError | None = None
+        self._writing = False
+        self._verdict, self._saved = Words(id="verdict"), Words(id="saved")
+        self._warnings = Words(id="warnings", classes="optional")
+        self._checks = Table(*run_rows.CHECK_HEADERS, wrap=True)
+        self._means = Table(tr("Profile"), "", "n", tr("Mean"), tr("SD"), tr("Error"), stretch=1)
+        self._entries = Table(*run_rows.ENTRY_HEADERS, stretch=1, wrap=True)
+        tables = (table.only_to_read() for table in (self._checks, self._means, self._entries))
+        self._details = VerticalScroll(self._warnings, *tables)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._verdict, self._details, self._saved)
+
+    def show(self, record: Record, error: SimbenchError | None = None) -> None:
+        """`error` is what cut the run short just now."""
+        self.record, self._error = record, error
+        checks = sorted(record.checks, key=lambda check: _WORST_FIRST.index(check.verdict))
+        means = [one for one in record.statistics if one.count]
+        self._checks.show(lambda: map(run_rows.check_row, checks))
+        self._means.show(lambda: map(run_rows.mean_row, means))
+        self._entries.show(lambda: (run_rows.entry_row(one, True) for one in record.entries))
+        self._checks.display, self._means.display = bool(checks), bool(means)
+        self._entries.display = bool(record.entries)
+        self._warnings.show_lines([marked("warning", text) for text in record.all_warnings])
+        self._saved.show(
+            tr("The run is stored. F8 saves its report as PDF and CSV.")
+            if record.finished
+            else tr("Nothing taken is lost. Ctrl+R resumes the run where it stopped.")
+        )
+        self._details.scroll_home(animate=False)
+        self._verdict.set_classes(f"-{record.verdict}")
+        self.reword()
+
+    def reword(self) -> None:
+        if not hasattr(self, "record"):
+            return
+        record, (headline, explanation) = self.record, conclusion(self.record)
+        if record.verdict in ("pass", "fail"):
+            headline = joined([say(verdict_word(record.verdict)).upper(), headline], " · ")
+        about = [tr("Run {id}", id=record.id), record.device.label, record.protocol.title]
+        self._verdict.show(
+            Styled(marked(record.verdict, headline), "bold reverse"),
+            "  ",
+            Styled(joined(list(filter(None, about)), " · "), "$foreground"),
+            "\n",
+            Styled(self._error.cause if self._error else explanation, "$foreground"),
+            *(("\n", Styled(virtual_mark(), "bold $warning")) if record.is_virtual else ()),
+        )
+
+    def enter(self) -> None:
+        self.put_cursor(self._details)
+
+    def can(self, action: str) -> bool:
+        return not self.record.finished if action == "resume" else super().can(action)
+
+    async def action_resume(self) -> None:
+        (await self.app.shell.open("testing")).post_message(Resume(self.record.id))
+
+    def action_export(self) -> None:
+        try:
+            self._write(new_files(self._report_name(), *_REPORTS))
+        except SimbenchError as error:
+            self._saved.show(Styled(marked("failed", error.message), "$error"))
+
+    def action_save_as(self) -> None:
+        name = file_stem(self._report_name()) + _REPORTS[0]
+        dialog = FileDialog(tr("Save the report: end its name in .pdf or .csv"), _REPORTS, name)
+        self.app.ask(dialog, lambda path: self._write([path]))
+
+    def _report_name(self) -> str:
+        record = self.record
+        return " ".join([record.number, "VIRTUAL" * record.is_virtual, record.device.label])
+
+    def _write(self, paths: list[Path]) -> None:
+        record, language, comma = self.record, shown.language, self.app.settings.decimal_comma
+
+        def write() -> list[str]:
+            write_report = load("simbench.reports.export").write_report
+            for writer in REPORT_WRITERS:
+                load(writer)
+            how = {"decimal_comma": comma, "overwrite": True}
+            return [text for path in paths for text in write_report(record, path, language, **how)]
+
+        def ended(*parts: object) -> None:
+            self._writing = False
+            if self.record is record:
+                self._saved.show(*parts)
+
+        def written(warnings: list[str]) -> None:
+            folder = [tr("Ctrl+F opens that folder.")] * (paths[0].parent == export_folder())
+            ended(marked("ok", joined([saved_text(paths), *warnings, *folder], "\n")))
+
+        def failed(error: SimbenchError) -> None:
+            ended(Styled(marked("failed", error.message), "$error"))
+
+        if not self._writing and self.app.may_work_hard():
+            self._writing = True
+            self._saved.show(tr("Writing the report…"))
+            self.app.in_background(write, written, failed)
