@@ -8,12 +8,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from simbench.ecg.waves.evaluation import DISCLAIMER, Evaluation
 from simbench.ecg.waves.grid import Floats
-from simbench.ecg.waves.rhythm import PAUSE_S
+from simbench.ecg.waves.readability import PAUSE_S
 from simbench.errors import InputError
 from simbench.language import joined, tr, translate
 from simbench.reports.ecg_beats import VIRTUAL_SIGNAL
@@ -79,7 +80,7 @@ def draw_strip(
     rows = max(1, math.ceil((end_s - start_s) / ROW_S - 0.02))
     lines = _text_lines(evaluation, language)
     text_top_mm = HEAD_MM + rows * (ROW_MM + ROW_GAP_MM) + 3
-    page = _Page(max(PAGE_MM[1], text_top_mm + LINE_MM * len(lines) + 10))
+    page = _Page(max(PAGE_MM[1], text_top_mm + LINE_MM * len(lines) + 4))
     page.write(9, title or translate(tr("ECG strip"), language), size=12, weight="bold")
     notice = joined([VIRTUAL_SIGNAL, DISCLAIMER]) if virtual else DISCLAIMER
     page.write(14, translate(notice, language), size=9, weight="bold")
@@ -96,11 +97,22 @@ def draw_strip(
         _mark_beats(axes, evaluation, language)
     page.figure.axes[0].legend(
         handles=[
-            Patch(color=colour, alpha=0.5, label=name) for name, colour in WAVE_COLOURS.items()
+            *(Patch(color=colour, alpha=0.5, label=name) for name, colour in WAVE_COLOURS.items()),
+            Line2D(
+                [],
+                [],
+                color="black",
+                marker="$?$",
+                linestyle="",
+                markeredgewidth=0,
+                label=translate(tr("beat not read"), language),
+            ),
         ],
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=3,
+        ncols=4,
+        handlelength=1,
+        columnspacing=1,
         frameon=False,
         fontsize=8,
         borderaxespad=0.1,
@@ -220,4 +232,6 @@ def _text_lines(evaluation: Evaluation, language: str) -> list[_Line]:
 
 
 def _wrapped(text: str) -> list[str]:
-    return textwrap.wrap(text, LINE_CHARACTERS, max_lines=8, placeholder=" …")
+    return textwrap.wrap(
+        text, LINE_CHARACTERS, break_on_hyphens=False, max_lines=8, placeholder=" …"
+    )

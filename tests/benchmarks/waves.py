@@ -7,12 +7,14 @@ import sys
 import time
 import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 import neurokit2 as nk
 import numpy as np
 
 from simbench.ecg.detection import detect_beats
+from simbench.ecg.filters import band_pass
 from simbench.ecg.waves.evaluation import evaluate
 from simbench.files.ecg_files import read_ecg
 from simbench.files.wfdb_annotations import read_annotations
@@ -43,7 +45,10 @@ def neurokit_boundaries_s(signal):
         warnings.simplefilter("ignore")
         clean = nk.ecg_clean(signal, LUDB_HZ)
         _, peaks = nk.ecg_peaks(clean, LUDB_HZ)
-        _, marks = nk.ecg_delineate(clean, peaks, LUDB_HZ, method="dwt")
+        try:
+            _, marks = nk.ecg_delineate(clean, peaks, LUDB_HZ, method="dwt")
+        except ValueError:  # it found too few beats
+            return dict.fromkeys(BOUNDARIES, np.zeros(0))
     return {
         name: np.array(marks[f"ECG_{key}"], dtype=float) / LUDB_HZ
         for name, key in zip(BOUNDARIES, NEUROKIT_KEYS, strict=True)
@@ -59,16 +64,48 @@ def boundary_rows(records, evaluations):
     found = [scoring.boundaries_s(evaluation) for evaluation in evaluations]
     yield boundary_row("simbench", records, found)
     yield boundary_row("NeuroKit2", records, [neurokit_boundaries_s(r.signal) for r in records])
-    for label, remainder in (("first half", 1), ("second half", 3)):
-        half = [
-            pair for pair in zip(records, found, strict=True) if pair[0].number % 4 == remainder
+    yield ["SD, 90% range over redrawn records", *sd_ranges_ms(records, found), ""]
+    times_s = np.arange(len(records[0].signal)) / LUDB_HZ
+    random = np.random.default_rng(1)
+    for label, rate_hz, changed in (
+        ("inverted", LUDB_HZ, np.negative),
+        *((f"{hz} Hz", hz, partial(scoring.resampled, rate_hz=hz)) for hz in (100, 250, 1000)),
+        ("white noise, 0.05 mV", LUDB_HZ, lambda signal: random.normal(signal, 0.05)),
+        ("wander, 0.3 mV", LUDB_HZ, partial(np.add, 0.3 * np.sin(2 * np.pi * 0.3 * times_s))),
+        ("hum, 0.2 mV", LUDB_HZ, partial(np.add, 0.2 * np.sin(2 * np.pi * 50.1 * times_s))),
+    ):
+        others = [scoring.boundaries_s(evaluated(changed(r.signal), rate_hz)) for r in records]
+        yield boundary_row(label, records, others)
+
+
+def sd_ranges_ms(records, found):
+    """A bootstrap over records: how far another set of patients may move each SD."""
+    draws = np.random.default_rng(1).integers(len(records), size=(500, len(records)))
+    for name in BOUNDARIES:
+        pairs = zip(records, found, strict=True)
+        errors_s = [scoring.nearest_errors_s(r.marks_s[name], f[name]) for r, f in pairs]
+        sds_s = [np.nanstd(np.concatenate([errors_s[at] for at in draw])) for draw in draws]
+        yield "{:.0f} to {:.0f}".format(*1000 * np.percentile(sds_s, [5, 95]))
+
+
+def noise_rows(records, evaluations):
+    """Noise of 1 to 40 Hz, which no filter can part from the waves."""
+    random = np.random.default_rng(1)
+    was_normal = np.array([NORMAL in results(evaluation) for evaluation in evaluations])
+    for noise_mv in (0.02, 0.05, 0.1, 0.2):
+        found = []
+        for record in records:
+            noise = band_pass(random.normal(size=len(record.signal)), LUDB_HZ, 1, 40)
+            noisy = record.signal + noise_mv * noise / noise.std()
+            found.append(results(evaluated(noisy, LUDB_HZ)))
+        normal = np.array([NORMAL in names for names in found])
+        yield [
+            noise_mv,
+            sum("Cannot evaluate" in names for names in found),
+            sum("Cannot evaluate the small waves" in names for names in found),
+            share(normal[was_normal].sum(), was_normal.sum()),
+            share(normal[~was_normal].sum(), (~was_normal).sum()),
         ]
-        if half:
-            yield boundary_row(label, *zip(*half, strict=True))
-    for rate_hz, sign in ((500, -1), (100, 1), (125, 1), (250, 1), (1000, 1)):
-        others = [evaluated(sign * scoring.resampled(r.signal, rate_hz), rate_hz) for r in records]
-        label = f"{rate_hz} Hz" if sign > 0 else "inverted"
-        yield boundary_row(label, records, list(map(scoring.boundaries_s, others)))
 
 
 def finding_rows(records, evaluations):
@@ -80,7 +117,7 @@ def finding_rows(records, evaluations):
 def olimex_rows(data):
     for capture, expected in scoring.OLIMEX.items():
         signal = read_ecg(data / "olimex" / f"{capture}.bin", 125).samples
-        windows = [signal[at : at + 15 * 125] for at in range(0, len(signal) - 15 * 125, 125)]
+        windows = [signal[at : at + 15 * 125] for at in range(0, len(signal) - 15 * 125, 3 * 125)]
         held = sum(expected in results(evaluated(window, 125, None)) for window in windows)
         yield [capture, ", ".join(results(evaluated(signal, 125, None))), share(held, len(windows))]
 
@@ -140,6 +177,11 @@ def main(data):
         "LUDB diagnoses",
         ["Finding", "Sensitivity", "Specificity"],
         finding_rows(records, evaluations),
+    )
+    table(
+        "LUDB with noise added",
+        ["RMS, mV", "Cannot evaluate", "Not the small waves", "Still normal", "Newly normal"],
+        noise_rows(records, evaluations),
     )
     table("Olimex captures", ["Capture", "Findings", "15 s windows that agree"], olimex_rows(data))
     table("MIT-BIH", ["", "Share"], mitdb_rows(data))

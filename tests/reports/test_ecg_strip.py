@@ -52,7 +52,7 @@ def test_a_recording_with_no_beats_still_gives_both_files(tmp_path):
 
 @pytest.mark.parametrize(("name", "start_s"), [("strip.txt", 0), ("strip.png", 11)])
 def test_a_strip_that_cannot_be_made_is_refused(slow, tmp_path, name, start_s):
-    with pytest.raises(InputError, match="cannot (be saved|start)"):
+    with pytest.raises(InputError, match=r"cannot (be saved|start)"):
         write_strip(tmp_path / name, slow[0], RATE_HZ, slow[2], start_s=start_s)
     assert not (tmp_path / name).exists()
 

@@ -4,13 +4,13 @@ Fibrillation waves and noise make humps too, but not the same hump each time.
 """
 
 import numpy as np
+from scipy.signal import correlate
 
 from simbench.ecg.waves.boundaries import Span, p_span
 from simbench.ecg.waves.grid import (
     Flags,
     Floats,
     Indices,
-    levelled,
     middle_mean,
     smooth,
     steps,
@@ -27,6 +27,7 @@ AGREEMENT = 0.7  # median correlation of a beat's P with the average of the othe
 SMALLEST = 0.012  # of the QRS height
 CLOSE_FIT = 0.9
 FLUTTER_CYCLES = np.arange(steps(0.16), steps(0.28))
+FLUTTER_AGREEMENT = 0.55  # correlation
 FEWEST_WITNESSES = 4
 
 
@@ -185,21 +186,24 @@ def find_blocked_p(
     return blocked
 
 
-def is_flutter(
-    calm: Floats, pattern: Pattern | None, p_peaks: Floats, qrs_offsets: Indices
-) -> bool:
-    """Flutter waves agree with each other as P waves do, but come in an unbroken train.
+def is_flutter(signal: Floats, qrs: Indices) -> bool:
+    """Flutter waves agree with each other as P waves do, but run on in one unbroken train.
 
-    Three in a row must fit between two beats, so flutter with 2:1 block passes unseen.
+    The line outside the QRS must repeat itself after one, two and three cycles. Small flutter
+    waves, and flutter with 2:1 block, pass unseen.
     """
-    room = p_peaks[1:] - qrs_offsets[:-1]
-    roomy = room > 2 * FLUTTER_CYCLES[0] + steps(0.06)
-    if pattern is None or roomy.sum() < 3:
+    outside = np.ones(len(signal), dtype=bool)
+    for onset, _, offset in np.maximum(qrs, 0):
+        outside[max(0, onset - 2) : offset + 3] = False
+    if not outside.any() or len(signal) < 6 * FLUTTER_CYCLES[-1]:
         return False
-    reach = 3 * int(FLUTTER_CYCLES[-1])
-    peaks = p_peaks[1:][roomy].astype(np.intp)
-    average = middle_mean(levelled(windows(calm, peaks, reach, 0)))
-    cycles = FLUTTER_CYCLES[np.median(room[roomy]) - steps(0.06) > 2 * FLUTTER_CYCLES]
-    one, two = (pattern.match(average, reach - back * cycles) for back in (1, 2))
-    alike = (one.correlation > CLOSE_FIT) & (one.gain > 0.6) & (one.gain < 1.7)
-    return bool(np.any(alike & (two.correlation > 0.8) & (two.gain > 0.3) & (two.gain < 2.5)))
+    at = np.arange(len(signal))
+    slope = outside * smooth(np.interp(at, at[outside], signal[outside]), 0.012, order=1)
+    lags = np.outer([1, 2, 3], FLUTTER_CYCLES)
+
+    def lagged(later: Floats, earlier: Floats) -> Floats:
+        return correlate(later, earlier, method="fft")[len(signal) - 1 + lags]
+
+    power = lagged(slope**2, 1.0 * outside) * lagged(1.0 * outside, slope**2)
+    alike = lagged(slope, slope) > FLUTTER_AGREEMENT * np.sqrt(np.abs(power))
+    return bool(alike.all(axis=0).any())

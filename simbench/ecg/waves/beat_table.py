@@ -34,6 +34,7 @@ class Waves:
     t: Wave
     st_level: Floats  # 60 ms after the QRS, or at an earlier T onset
     noise: Floats  # what is not explained by like beats, as a share of the QRS height
+    swing: Floats  # the range of the signal since the QRS before, as a share of the taller QRS
     typical: Flags  # of the commonest shape among its neighbours
     repeated: Flags  # some neighbour has the same shape
     after_blocked_p: Flags  # a P wave with no QRS lies between this beat and the one before
@@ -48,6 +49,7 @@ class Waves:
             t=Wave.absent(count),
             st_level=np.full(count, np.nan),
             noise=np.full(count, np.nan),
+            swing=np.zeros(count),
             typical=np.zeros(count, dtype=bool),
             repeated=np.zeros(count, dtype=bool),
             after_blocked_p=np.zeros(count, dtype=bool),

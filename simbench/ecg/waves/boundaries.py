@@ -27,6 +27,7 @@ class QrsEdge:
     level: float  # share of the greatest activity that still counts as QRS
     noise: float  # the same, in multiples of the activity outside the QRS
     quiet_s: float  # a stretch of silence this long ends the complex
+    plateau: float  # share of the QRS height; so far from the baseline, silence ends nothing
     reach_s: float
     outset_s: float  # the complex starts and ends gently, below the threshold
 
@@ -44,20 +45,21 @@ class Flank:
 QRS_SIGMA_S = 0.008
 QRS_BEND_S = 0.008  # weight of curvature beside slope; it bridges the turning points of Q and S
 QRS_CAP = 2.0  # in thresholds: how much one sharp stretch can make up for a quiet one
-PLATEAU = 0.6  # of the QRS height
-QRS_ONSET = QrsEdge(level=0.11, noise=1.0, quiet_s=0.002, reach_s=0.14, outset_s=0.008)
-QRS_OFFSET = QrsEdge(level=0.08, noise=2.5, quiet_s=0.008, reach_s=0.16, outset_s=0.004)
+QRS_ONSET = QrsEdge(level=0.11, noise=1.0, quiet_s=0.002, plateau=0.6, reach_s=0.14, outset_s=0.008)
+QRS_OFFSET = QrsEdge(
+    level=0.08, noise=2.5, quiet_s=0.008, plateau=0.2, reach_s=0.16, outset_s=0.004
+)
 P_ONSET = Flank(0.008, 0.05, 0.08, 0.0)
 P_OFFSET = Flank(0.012, 0.06, 0.06, -0.012)
 T_ONSET = Flank(0.016, 0.1, 0.12, -0.008)
-T_OFFSET = Flank(0.012, 0.08, 0.1, -0.008)
+T_OFFSET = Flank(0.012, 0.06, 0.08, -0.004)
 P_SIGMA_S = 0.012
 P_WIDTH_S = 0.2
 T_SIGMA_S = 0.016
 T_WIDTH_S = 0.4
 T_AFTER_QRS_S = 0.032  # the tail of the QRS must not make a trough of the ST segment
-T_VOTE_POWER = 1.5
-T_LOBES_S = 0.2  # humps further apart are not lobes of one wave
+T_VOTE_POWER = 2
+T_LOBES_S = 0.16  # humps further apart are not lobes of one wave
 
 
 def qrs_span(beat: Floats, centre: int) -> Span:
@@ -79,11 +81,10 @@ def _qrs_extent(beat: Floats, centre: int, edge: QrsEdge) -> int:
     )
     outward = slice(centre, centre + steps(edge.reach_s))
     worth = np.minimum(activity[outward] / threshold, QRS_CAP) - 1
-    # The flat top of a notched complex is quiet too, but far from the baseline.
+    # The flat top of a notched complex is quiet too, and so is a slurred S wave.
     height = np.abs(beat - np.median(beat))
-    worth[
-        (worth < 0) & (height[outward] > PLATEAU * height[centre - near : centre + near].max())
-    ] = 0
+    raised = height[outward] > edge.plateau * height[centre - near : centre + near].max()
+    worth[(worth < 0) & raised] = 0
     gain = np.cumsum(worth)
     # A quiet stretch ends the complex, however active the P or T wave beyond it is.
     best = np.maximum.accumulate(gain)

@@ -76,6 +76,7 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
     for family in families:
         waves.noise[family.members] = _noise(signal, family) / (heights[family.members] + 1e-30)
         waves.repeated[family.members] = len(family.members) > 1
+    waves.swing[1:] = _swings(signal, qrs) / (np.maximum(heights[1:], heights[:-1]) + 1e-30)
     waves.typical[_usual_family(families, qrs, p).members] = True
     st_delays = np.clip(np.fmin(t[:, 0] - qrs[:, 2], ST_AFTER_J[1]), *ST_AFTER_J).astype(np.intp)
     waves.st_level[:] = windows(signal, qrs[:, 2] + st_delays, 2, 2).mean(axis=1)
@@ -105,7 +106,7 @@ def _find_p_and_t(
             t[own] = find_t_waves(signal, qrs[own], next_qrs[own], next_qrs[own], height)
     free_from = np.r_[0, np.where(np.isnan(t[:, 2]), latest, t[:, 2])[:-1]].astype(np.intp)
     p, usual_p = find_p_waves(signal, calm, groups, qrs[:, 0], free_from)
-    if is_flutter(calm, usual_p, p[:, 1], qrs[:, 2]):
+    if is_flutter(signal, qrs):
         p[:] = np.nan
     return p, t, find_blocked_p(calm, usual_p, p[:, 1], free_from)
 
@@ -130,12 +131,18 @@ def _baseline(signal: Floats, qrs_onsets: Indices) -> Floats:
 
 def _noise(signal: Floats, family: Family) -> Floats:
     """How far each beat departs from its family. A lone beat is compared with itself, smoothed."""
-    rows = windows(smooth(signal, 0.004), family.centres, steps(0.2), steps(0.3))
+    rows = windows(smooth(signal, 0.002), family.centres, steps(0.2), steps(0.3))
     if len(rows) == 1:
         return (rows - smooth(rows, 0.012)).std(axis=1)
     rows = levelled(rows)
     departure = np.median(np.abs(levelled(rows - middle_mean(rows))), axis=1)
     return 1.4826 * departure * np.sqrt(len(rows) / (len(rows) - 1))
+
+
+def _swings(signal: Floats, qrs: Indices) -> Floats:
+    """The range of the signal between each QRS and the next."""
+    edges = np.clip(qrs[:, [0, 2]].ravel(), 0, len(signal) - 1)
+    return (np.maximum.reduceat(signal, edges) - np.minimum.reduceat(signal, edges))[1:-1:2]
 
 
 def _usual_family(families: list[Family], qrs: Indices, p: Floats) -> Family:

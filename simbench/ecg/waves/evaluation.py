@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from simbench.ecg.waves.beat_table import Waves, intervals_ms
 from simbench.ecg.waves.delineation import Progress, delineate
+from simbench.ecg.waves.grade import Grade
 from simbench.ecg.waves.grid import Floats
 from simbench.ecg.waves.measures import QUANTITIES, Measures, measure
-from simbench.ecg.waves.readability import Grade, Readability, assess
+from simbench.ecg.waves.readability import Readability, assess
 from simbench.ecg.waves.rhythm import Rhythm, follow_rhythm
 from simbench.ecg.waves.rules import Finding, Rule, cannot_evaluate, infer, nothing_fired
 from simbench.errors import InputError
@@ -116,10 +117,10 @@ def evaluate(
     readability = assess(samples, rate_hz, waves, in_mv)
     rhythm = follow_rhythm(waves, readability.rr_s)
     measures = measure(waves, readability, rhythm, in_mv)
-    if readability.reason:
-        findings = [cannot_evaluate(readability.reason, measures)]
-    else:
-        findings = infer(rules, measures) or [nothing_fired()]
+    findings = [cannot_evaluate(readability.reason, measures)] if readability.reason else []
+    if readability.grade is not Grade.POOR:
+        findings += infer(rules, measures)
+    findings = findings or [nothing_fired()]
     return Evaluation(waves, readability, rhythm, measures, findings, "mV" if in_mv else None)
 
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from simbench.ecg.waves.beat_table import Waves, intervals_ms
+from simbench.ecg.waves.grade import Grade
 from simbench.ecg.waves.grid import Floats
-from simbench.ecg.waves.readability import Grade, Readability
-from simbench.ecg.waves.rhythm import PAUSE_S, Rhythm
+from simbench.ecg.waves.readability import PAUSE_S, Readability
+from simbench.ecg.waves.rhythm import Rhythm
 from simbench.language import tr
 
 Measures = dict[str, float | bool | None]
@@ -74,6 +75,7 @@ QUANTITIES = (
     Quantity("blocked_p_waves", "BlockedP", tr("P waves with no QRS")),
     Quantity("pauses", "Pauses", tr("Pauses over 3 s")),
     Quantity("longest_rr_ms", "LongestRR", tr("Longest time without a beat"), "ms"),
+    Quantity("noise_percent", "Noise", tr("Noise against QRS"), "%", 1),
     Quantity("readable_percent", "Readable", tr("Readable part of the recording"), "%"),
     Quantity("longest_unreadable_s", "LongestUnreadable", tr("Longest unreadable stretch"), "s", 1),
 )
@@ -86,6 +88,7 @@ def measure(waves: Waves, readability: Readability, rhythm: Rhythm, in_mv: bool)
     if readability.grade is Grade.NO_QRS:
         found["qrs_present"] = False
     else:
+        found["noise_percent"] = readability.noise_percent
         found["readable_percent"] = readability.readable_percent
         found["longest_unreadable_s"] = readability.longest_unreadable_s
     if readability.grade in (Grade.GOOD, Grade.FAIR):
@@ -139,7 +142,8 @@ def _of_rhythm(waves: Waves, readability: Readability, rhythm: Rhythm) -> Measur
     }
     if not len(rr_s):
         return found
-    sustained_s = np.median(sliding_window_view(rr_s, min(EPISODE_BEATS, len(rr_s))), axis=1)
+    episodes_s = sliding_window_view(rr_s, min(EPISODE_BEATS, len(rr_s)))
+    sustained_s = np.r_[np.median(episodes_s, axis=1), rr_s.mean()]
     change = _median(rhythm.change)
     fibrillating_s = float(readability.rr_s[rhythm.fibrillating].sum())
     return found | {

@@ -1,52 +1,39 @@
-"""Which beats and intervals can be believed, and whether enough of them can to judge the rest."""
+"""Which beats and intervals can be believed."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
-from scipy.signal import welch
+from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
 from simbench.ecg.waves.beat_table import Waves
-from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, levelled, on_grid
-from simbench.language import tr
+from simbench.ecg.waves.grade import (
+    LOOK_S,
+    Grade,
+    grade_with_beats,
+    grade_without_beats,
+    recorder_fault,
+)
+from simbench.ecg.waves.grid import Flags, Floats, levelled
 
-SHORTEST_RECORDING_S = 3.0
+PAUSE_S = 3.0
 FEWEST_BEATS = 3
 NOISIEST_BEAT = 0.12  # of the QRS height
-GOOD_PERCENT = 90
-POOR_PERCENT = 60
+DISTURBANCE = 0.6  # of the QRS height: a swing so far beyond the usual one is not a P or T wave
+CLIPPED_S = 0.08  # near one beat; the tip of an R wave may be lost, but no more
+IDLE_SHARE = 0.25  # a recorder may idle for so much of a recording before the signal comes
 QUIET = np.array([0.3, 0.45])  # of the QRS slope and height: more may be a beat that was missed
 BEAT_COVERS_S = 2.0  # so long without a beat at either end of a recording is unremarkable
 CUT_OFF_S = 0.2  # a beat so near either end was not recorded whole
-LOOK_S = 30.0  # long stretches are examined in pieces of this length
-FLAT_MV = 0.15
-FLAT_STEPS = 10  # of the converter
-
-
-class Grade(StrEnum):
-    GOOD = "good"
-    FAIR = "fair"
-    POOR = "poor"
-    NO_QRS = "no-qrs"
-
-    @property
-    def label(self) -> str:
-        return {
-            Grade.GOOD: tr("good signal"),
-            Grade.FAIR: tr("partly readable signal"),
-            Grade.POOR: tr("poor signal"),
-            Grade.NO_QRS: tr("no beats in the signal"),
-        }[self]
 
 
 @dataclass(frozen=True)
 class Readability:
     grade: Grade
-    reason: str | None  # why the signal is poor
+    reason: str | None  # why the signal cannot be evaluated
     readable_percent: float
     longest_unreadable_s: float
+    noise_percent: float  # of the QRS height, in the median beat of the usual shape
     beats: Flags
     rr_s: Floats  # from the beat before; NaN unless both beats and the time between are readable
     edge_silences_s: tuple[float, float]  # quiet before the first beat and after the last
@@ -57,13 +44,15 @@ def assess(signal: Floats, rate_hz: float, waves: Waves, in_mv: bool) -> Readabi
     end_s = len(signal) / rate_hz
     start_s = _start_s(flaws, end_s)
     whole = (waves.beats_s > start_s + CUT_OFF_S) & (waves.beats_s < end_s - CUT_OFF_S)
-    beats = _readable_beats(waves) & whole
+    clipped = _clipped_beats(signal, rate_hz, waves.beats_s)
+    beats = _readable_beats(waves) & whole & ~clipped
     # Stretches run from the start to the first beat, from beat to beat, and on to the end.
     edges_s = np.r_[start_s, waves.beats_s[whole], end_s]
     lengths_s = np.diff(edges_s)
     # A flat line may be a heart that has stopped, so it stays in as a pause.
     readable = unbroken(edges_s, [span for span in flaws if span.flaw is not Flaw.FLAT])
     readable &= np.r_[True, beats[whole]] & np.r_[beats[whole], True] & beats.any()
+    readable[1:-1] &= ~_disturbed(waves.swing[whole], waves.typical[whole])
     for index in np.flatnonzero(readable & _overlong(lengths_s)).tolist():
         readable[index] = _is_quiet(signal, rate_hz, edges_s, index)
     short_ends = [end for end in (0, -1) if lengths_s[end] < BEAT_COVERS_S and whole.any()]
@@ -71,20 +60,24 @@ def assess(signal: Floats, rate_hz: float, waves: Waves, in_mv: bool) -> Readabi
     percent = 100 * lengths_s[readable].sum() / max(lengths_s.sum(), 1e-9)
     silences_s = np.where(readable, lengths_s, 0)
     live = signal[int(start_s * rate_hz) :]
-    if beats.sum() < FEWEST_BEATS and silences_s.max() <= SHORTEST_RECORDING_S:
-        grade, reason = _without_beats(live, rate_hz, in_mv, len(beats))
-    elif percent < POOR_PERCENT:
-        grade, reason = Grade.POOR, _why_poor(live, rate_hz, percent)
-    else:
-        grade, reason = Grade.GOOD if percent >= GOOD_PERCENT else Grade.FAIR, None
+    noise = float(np.median(waves.noise[waves.typical])) if waves.typical.any() else np.nan
+    shown_percent = percent * (1 - start_s / end_s) if start_s > IDLE_SHARE * end_s else percent
+    grade, reason = Grade.POOR, recorder_fault(live, rate_hz, clipped)
+    if not reason and beats.sum() < FEWEST_BEATS and silences_s.max() <= PAUSE_S:
+        grade, reason = grade_without_beats(live, rate_hz, in_mv, len(beats))
+    elif not reason:
+        grade, reason = grade_with_beats(live, rate_hz, percent, noise)
+    if grade is Grade.GOOD and shown_percent < percent:
+        grade = Grade.FAIR
     lost_s = np.cumsum(np.where(readable, 0, lengths_s))
     rr_s = np.full(len(beats), np.nan)
     rr_s[np.flatnonzero(whole)[1:]] = np.where(readable, lengths_s, np.nan)[1:-1]
     return Readability(
         grade,
         reason,
-        readable_percent=float(percent),
+        readable_percent=float(shown_percent),
         longest_unreadable_s=float(np.max(lost_s - np.maximum.accumulate(lost_s * readable))),
+        noise_percent=100 * noise,
         beats=beats,
         rr_s=rr_s,
         edge_silences_s=(float(silences_s[0]), float(silences_s[-1])),
@@ -107,6 +100,28 @@ def _readable_beats(waves: Waves) -> Flags:
     clean = waves.noise < NOISIEST_BEAT
     company = uniform_filter1d((clean & waves.repeated).astype(float), 7, mode="reflect")
     return waves.qrs.present & (waves.noise < 2 * NOISIEST_BEAT) & (company > 0.5)
+
+
+def _clipped_beats(signal: Floats, rate_hz: float, beats_s: Floats) -> Flags:
+    """Beats near which the signal stays at its highest or lowest value."""
+    clipped = np.zeros(len(beats_s), dtype=bool)
+    known = signal[np.isfinite(signal)]
+    if not len(known):
+        return clipped
+    ends = np.array([known.min(), known.max()])
+    # A generated ECG may have its baseline at one end, and that is no flaw.
+    rails = ends[np.abs(ends - np.median(known[: int(LOOK_S * rate_hz)])) > 0.01 * np.ptp(ends)]
+    for rail in rails:
+        pinned_s = np.flatnonzero(signal == rail) / rate_hz
+        near = np.searchsorted(pinned_s, beats_s + 0.4) - np.searchsorted(pinned_s, beats_s - 0.2)
+        clipped |= near > CLIPPED_S * rate_hz
+    return clipped
+
+
+def _disturbed(swings: Floats, typical: Flags) -> Flags:
+    """Intervals that hold an artefact or a missed beat. An odd beat may have any T wave."""
+    usual = median_filter(swings[1:], 15, mode="mirror")
+    return (swings[1:] > usual + DISTURBANCE) & typical[:-1]
 
 
 def _overlong(lengths_s: Floats) -> Flags:
@@ -136,41 +151,3 @@ def _is_quiet(signal: Floats, rate_hz: float, edges_s: Floats, index: int) -> bo
         (size(piece_s, min(piece_s + LOOK_S, last_s - 0.25)) <= limits).all()
         for piece_s in np.arange(first_s + 0.5, last_s - 0.25, LOOK_S)
     )
-
-
-def _without_beats(
-    live: Floats, rate_hz: float, in_mv: bool, detected: int
-) -> tuple[Grade, str | None]:
-    """Tell a heart that is still from a signal in which beats could be hidden."""
-    known = live[np.isfinite(live)]
-    if len(known) < SHORTEST_RECORDING_S * rate_hz:
-        return Grade.POOR, tr(
-            "There is less than {seconds:g} s of signal.", seconds=SHORTEST_RECORDING_S
-        )
-    spread = float(np.ptp(np.percentile(known, [0.2, 99.8])))
-    levels = np.unique(known[: int(LOOK_S * rate_hz)])
-    step = np.diff(levels).min() if len(levels) > 1 else 0.0
-    flat = spread < FLAT_MV if in_mv else spread <= FLAT_STEPS * step
-    if flat or not (detected or in_mv or _oscillates(live, rate_hz)):
-        return Grade.NO_QRS, None
-    return Grade.POOR, _why_poor(live, rate_hz, None)
-
-
-def _why_poor(live: Floats, rate_hz: float, percent: float | None) -> str:
-    if _oscillates(live, rate_hz):
-        return tr(
-            "The trace swings without distinct beats, as in ventricular fibrillation or strong "
-            "movement. If a person is connected, check them at once."
-        )
-    if percent is None:
-        return tr("Too few beats can be read.")
-    return tr("Only {percent:.0f}% of the recording can be read.", percent=percent)
-
-
-def _oscillates(live: Floats, rate_hz: float) -> bool:
-    """Fibrillation keeps nearly all its power between 2 and 9 Hz; beats and noise spread theirs."""
-    latest = live[-int(LOOK_S * rate_hz) :]
-    if np.isfinite(latest).sum() < SHORTEST_RECORDING_S * rate_hz:
-        return False
-    hz, power = welch(on_grid(latest, rate_hz), GRID_HZ, nperseg=2 * GRID_HZ)
-    return bool(power[(hz >= 2) & (hz <= 9)].sum() > 0.85 * power[hz >= 1].sum())

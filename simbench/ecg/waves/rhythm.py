@@ -11,10 +11,10 @@ from simbench.ecg.waves.beat_table import Waves
 from simbench.ecg.waves.grid import Flags, Floats
 
 EARLY = 0.82  # of the usual interval
+EARLY_IF_STEADY = 0.88  # the same, in a rhythm that hardly varies
+STEADY = 0.03  # in the terms of IRREGULAR
 EARLY_IF_ODD = 0.92  # the same, for a beat of another shape with no P wave
-RECOVERY = 1.2  # the interval after an early beat, over the one before it
 LATE = 1.5
-PAUSE_S = 3.0
 IRREGULAR = 0.06  # the median change from one interval to the next, over the usual interval
 FEW_P_WAVES = 0.5
 
@@ -38,27 +38,37 @@ def follow_rhythm(waves: Waves, rr_s: Floats) -> Rhythm:
     usual_s = _local_median(rr_s, conducted if enough else np.isfinite(rr_s), 8)
     before_s, after_s = np.r_[np.nan, rr_s][:-1], np.r_[rr_s, np.nan][1:]
     change = np.where(plain & _previous(plain), np.abs(rr_s - before_s) / usual_s, np.nan)
-    fibrillating = (_local_median(change, np.isfinite(change), 16) > IRREGULAR) & (
+    usual_change = _local_median(change, np.isfinite(change), 16)
+    fibrillating = (usual_change > IRREGULAR) & (
         _local_share(waves.p.present, waves.typical & np.isfinite(rr_s), 17) < FEW_P_WAVES
     )
-    short = rr_s < EARLY * usual_s
-    sudden = _abrupt_runs(short & ~waves.after_blocked_p, rr_s, before_s, after_s)
+    early = np.where(usual_change < STEADY, EARLY_IF_STEADY, EARLY)
+    # A beat that keeps its time is not made early by an extra one slipped in before it.
+    keeps_time = ~odd & _previous(odd) & (rr_s + before_s > early * usual_s)
+    short = (rr_s < early * usual_s) & ~keeps_time
+    sudden = _abrupt_runs(
+        short & ~waves.after_blocked_p,
+        starts_at_once=~(rr_s > early * before_s),
+        then_rests=~(early * after_s < rr_s),
+    )
     premature = (odd & (short | (rr_s < EARLY_IF_ODD * usual_s) & ~waves.p.present)) | (
         sudden & ~fibrillating
     )
     # The long interval after an early beat is that beat's doing.
     unprovoked = plain & ~_previous(premature | short) & ~fibrillating
     late = (rr_s > LATE * usual_s) & (rr_s > 1.25 * np.fmin(before_s, after_s))
-    dropped = unprovoked & (late | waves.after_blocked_p)
+    # Noise may look like one blocked P wave, but not in a long interval, nor three times in a row.
+    blocked = waves.after_blocked_p
+    in_a_row = _previous(blocked) & np.r_[blocked, False][1:]
+    dropped = unprovoked & (late | blocked & (in_a_row | (rr_s > 1.25 * usual_s)))
     return Rhythm(usual_s, change, premature, dropped, fibrillating & np.isfinite(rr_s))
 
 
-def _abrupt_runs(short: Flags, rr_s: Floats, before_s: Floats, after_s: Floats) -> Flags:
+def _abrupt_runs(short: Flags, starts_at_once: Flags, then_rests: Flags) -> Flags:
     """Breathing shortens intervals by degrees; early beats start at once, and a rest follows."""
     abrupt = np.zeros(len(short), dtype=bool)
     for first, stop in runs(short):
-        rests = not after_s[stop - 1] < RECOVERY * rr_s[stop - 1]
-        abrupt[first:stop] = rests and not rr_s[first] > EARLY * before_s[first]
+        abrupt[first:stop] = starts_at_once[first] and then_rests[stop - 1]
     return abrupt
 
 

@@ -128,10 +128,10 @@ def _applies(rule: Rule, measures: Measures, fired: Mapping[str, Finding]) -> bo
 
 def cannot_evaluate(reason: str, measures: Measures) -> Finding:
     advice = tr("Check the electrodes and leads, keep still, and record again.")
-    readable = measures["readable_percent"]
+    known = [key for key in ("readable_percent", "noise_percent") if measures[key] is not None]
     return Finding(
         Rule(tr("Cannot evaluate"), joined([reason, advice])),
-        (Evidence(Condition("readable_percent", ()), readable),),
+        tuple(Evidence(Condition(key, ()), measures[key]) for key in known),
     )
 
 

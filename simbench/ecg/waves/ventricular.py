@@ -10,7 +10,7 @@ AROUND_QRS = steps(0.32)
 SMALLEST_T = 0.01  # of the QRS height
 T_PEAK_BY_ROOT_RR = 0.52  # room for a corrected QT of about 600 ms
 T_PEAK_BY_RR = 0.66  # short of the next P wave
-T_SHIFT_S = 0.04
+T_SHIFT_S = 0.02
 
 
 def find_qrs(signal: Floats, centres: Indices) -> Indices:

@@ -20,6 +20,14 @@ def test_boundaries_are_where_they_were_drawn(rate_hz, sign):
     assert np.nanmedian(waves.t.slope_per_s) == pytest.approx(sign * 0.3 / 0.08, rel=0.3)
 
 
+def test_a_slurred_s_wave_belongs_to_the_qrs():
+    signal, onsets_s = drawn_ecg(seconds=10)
+    times_s = np.arange(len(signal)) / RATE_HZ
+    for onset_s in onsets_s:
+        signal += np.interp(times_s - onset_s, [0.07, 0.09, 0.125, 0.15], [0, -0.35, -0.35, 0])
+    assert evaluated(signal, RATE_HZ).measures["qrs_ms"] == pytest.approx(150, abs=20)
+
+
 def test_qt_is_corrected_by_both_formulas():
     beat = evaluated(drawn_ecg((0.64,))[0], RATE_HZ).beat_rows()[5]
     assert beat["qtc_bazett_ms"] == pytest.approx(beat["qt_ms"] / 0.8, rel=0.005)

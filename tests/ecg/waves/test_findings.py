@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from simbench.ecg.waves.evaluation import evaluate
 from simbench.errors import InputError
-from tests.ecg.waves.drawn import RATE_HZ, drawn_ecg
+from tests.ecg.waves.drawn import RATE_HZ, dome, drawn_ecg
 from tests.ecg.waves.scoring import evaluated, results, shipped_rules
 
 NORMAL = "Normal sinus rhythm"
@@ -15,6 +15,7 @@ DROPPED = "Dropped beats or pauses"
 SECOND_DEGREE = "Possible second-degree AV block"
 UNEVEN_S = np.random.default_rng(3).uniform(0.5, 1.0, 40)
 TIMES_S = np.arange(20 * RATE_HZ) / RATE_HZ
+NOISE = np.random.default_rng(1).normal(0, 1, len(TIMES_S))
 
 CASES = {
     "normal": ({}, [NORMAL]),
@@ -38,6 +39,7 @@ CASES = {
     "junctional": ({"p_mv": 0}, ["P waves not seen"]),
     "fibrillation": ({"p_mv": 0, "rr_s": UNEVEN_S}, ["Irregular rhythm with no P waves"]),
     "atrial early": ({"rr_s": (0.8,) * 6 + (0.56, 0.95)}, ["Premature beats"]),
+    "slightly early": ({"rr_s": (0.8,) * 9 + (0.68, 0.88)}, ["Premature beats"]),
     "atrial bigeminy": ({"rr_s": (0.58, 1.0)}, ["Premature beats"]),
     "ventricular early": (
         {"rr_s": (0.8, 0.8, 0.8, 0.5, 1.1), "ventricular_every": 5},
@@ -90,24 +92,67 @@ def test_millivolt_limits_are_withheld_from_counts():
     assert "millivolts" in in_counts.missing_reasons()["st_mv"]
 
 
-@pytest.mark.parametrize("unit", ["mV", None])
-@pytest.mark.parametrize("noise_mv", [0, 0.01])
-def test_a_still_line_has_no_qrs(noise_mv, unit):
-    signal = np.random.default_rng(1).normal(0.3, noise_mv, len(TIMES_S))
-    assert results(evaluated(signal, RATE_HZ, unit)) == ["No QRS"]
+@pytest.mark.parametrize(
+    ("signal", "unit", "expected"),
+    [
+        (0 * NOISE, None, ["No QRS"]),
+        (0.01 * NOISE + 0.3 * np.sin(TIMES_S), "mV", ["No QRS"]),
+        (np.rint(512 + NOISE), None, ["No QRS"]),
+        (np.rint(512 + 50 * NOISE), None, ["Cannot evaluate", "No QRS"]),
+    ],
+    ids=["constant", "wandering", "last bits", "noise of unknown size"],
+)
+def test_a_line_with_no_beats(signal, unit, expected):
+    assert results(evaluated(signal, RATE_HZ, unit)) == expected
+
+
+def test_noise_as_large_as_a_p_wave_leaves_only_the_rate():
+    evaluation = evaluated(drawn_ecg((1.2,), pr_s=(0.26,), noise_mv=0.14)[0], RATE_HZ)
+    assert results(evaluation) == ["Bradycardia", "Cannot evaluate the small waves"]
+    assert evaluation.readability.grade == "fair"
+
+
+def test_clipped_r_tips_are_forgiven():
+    assert results(evaluated(np.minimum(drawn_ecg()[0], 0.9), RATE_HZ)) == [NORMAL]
+
+
+def test_an_artefact_between_two_beats_is_unreadable():
+    signal, onsets_s = drawn_ecg((0.95,), 8)
+    signal += dome(TIMES_S[: len(signal)] - onsets_s[3], 0.45, 0.7, 2)
+    evaluation = evaluate(signal, RATE_HZ, onsets_s + 0.04, shipped_rules())
+    assert results(evaluation) == ["Partly unreadable signal"]
+
+
+def test_a_few_bad_seconds_in_a_long_recording_are_not_normal():
+    signal = np.tile(drawn_ecg()[0], 8)
+    signal[30 * RATE_HZ : 33 * RATE_HZ] = np.nan
+    assert results(evaluated(signal, RATE_HZ)) == ["Partly unreadable signal"]
+
+
+def test_a_recording_that_is_half_idle_is_not_normal():
+    signal = np.r_[np.zeros(10 * RATE_HZ), drawn_ecg(seconds=10)[0]]
+    assert results(evaluated(signal, RATE_HZ)) == ["Partly unreadable signal"]
+
+
+def test_the_beat_after_an_interpolated_one_is_not_early():
+    signal, onsets_s = drawn_ecg((0.95,))
+    signal += dome(TIMES_S - onsets_s[8], 0.45, 0.6, -1.4)
+    beats_s = np.r_[onsets_s + 0.04, onsets_s[8] + 0.52]
+    assert evaluate(signal, RATE_HZ, beats_s, []).measures["premature_beats"] == 1
 
 
 @pytest.mark.parametrize(
     "signal",
     [
         drawn_ecg(noise_mv=0.5)[0],
-        np.random.default_rng(1).normal(0, 1, len(TIMES_S)),
+        NOISE,
+        np.clip(drawn_ecg()[0], -0.05, 0.12),
         np.sin(2 * np.pi * 5 * TIMES_S + 3 * np.sin(2 * TIMES_S)) * (1.2 + np.sin(3 * TIMES_S)),
-        drawn_ecg(seconds=2)[0],
+        drawn_ecg(seconds=4)[0],
         np.full(2000, np.nan),
         np.zeros(0),
     ],
-    ids=["buried", "noise", "fibrillation", "short", "missing", "empty"],
+    ids=["buried", "noise", "clipped", "fibrillation", "short", "missing", "empty"],
 )
 def test_a_poor_signal_cannot_be_evaluated(signal):
     evaluation = evaluated(signal, RATE_HZ)
@@ -119,8 +164,7 @@ def test_a_poor_signal_cannot_be_evaluated(signal):
 @pytest.mark.parametrize("fault", ["still", "noise", "fibrillation"])
 def test_five_bad_seconds_anywhere_are_not_normal(fault, seconds):
     signal = drawn_ecg()[0]
-    noise = np.random.default_rng(2).normal(0, 1, len(signal))
-    bad = {"still": 0.01 * noise, "noise": noise, "fibrillation": 0.5 * np.sin(30 * TIMES_S)}[fault]
+    bad = {"still": 0.01 * NOISE, "noise": NOISE, "fibrillation": 0.5 * np.sin(30 * TIMES_S)}[fault]
     inside = (seconds[0] <= TIMES_S) & (seconds[1] > TIMES_S)
     found = results(evaluated(np.where(inside, bad, signal), RATE_HZ))
     assert NORMAL not in found
@@ -129,8 +173,9 @@ def test_five_bad_seconds_anywhere_are_not_normal(fault, seconds):
 
 def test_neither_a_flat_start_nor_a_short_gap_is_a_pause():
     signal = np.r_[np.zeros(4 * RATE_HZ), drawn_ecg(seconds=40)[0]]
-    signal[20 * RATE_HZ : 22 * RATE_HZ] = np.nan
     assert results(evaluated(signal, RATE_HZ)) == [NORMAL]
+    signal[20 * RATE_HZ : 22 * RATE_HZ] = np.nan
+    assert results(evaluated(signal, RATE_HZ)) == ["Partly unreadable signal"]
 
 
 def test_a_beat_that_the_detector_missed_is_not_a_dropped_beat():
