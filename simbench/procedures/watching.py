@@ -3,6 +3,8 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +18,9 @@ Floats = NDArray[np.float64]
 _RATE_HZ = 50
 _KEPT_S = 40
 _STEADY_POINTS = 12
+_SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9
 _MOST_BEATS = 600
-_RECENT_BEATS = 3
+_RECENT_BEATS = 4
 _BELOW_DIASTOLIC_MMHG = 35
 
 
@@ -61,23 +64,28 @@ class LiveFeed:
 
     @property
     def ramp_mmhg_s(self) -> float | None:
-        """How fast the monitor moved the pressure under the last few beats."""
-        ramps = [beat.ramp_mmhg_s for beat in self.beats[-_RECENT_BEATS:]]
-        return float(np.median(ramps)) if ramps else None
+        """How fast the pressure moved under the last few beats; negative while it falls."""
+        slopes = [
+            (later.pressure_mmhg - earlier.pressure_mmhg) / (later.onset_s - earlier.onset_s)
+            for earlier, later in pairwise(self.beats[-_RECENT_BEATS:])
+        ]
+        return median(slopes) if slopes else None
 
     def pressure(self, seconds: float) -> Curve:
         """Against time, with the present at zero."""
         mmhg = np.array(list(self._mmhg.copy())[-round(seconds / self._step_s) :])
-        return Curve((np.arange(len(mmhg)) - len(mmhg) + 1) * self._step_s, mmhg)
+        return Curve(np.linspace((1 - len(mmhg)) * self._step_s, 0, len(mmhg)), mmhg)
 
     def pulses(self, seconds: float, period_s: float) -> Curve:
         """The pressure less its mean over one beat, which is known half a beat later."""
-        half = max(1, round(period_s / self._step_s / 2))
+        half = max(len(_SMOOTHING), round(period_s / self._step_s / 2))
         whole = self.pressure(seconds + period_s)
         if len(whole.y) <= 2 * half:
             return Curve(np.empty(0), np.empty(0))
         means = np.convolve(whole.y, np.ones(2 * half + 1) / (2 * half + 1), "valid")
-        return Curve(whole.x[2 * half :], whole.y[half:-half] - means)
+        # One count of the sensor is nearly half a pulse, so its steps are smoothed away.
+        smooth = np.convolve(whole.y, _SMOOTHING, "same")
+        return Curve(whole.x[2 * half :], smooth[half:-half] - means)
 
 
 def intended_envelope(profile: Profile, shape: Shape | None) -> Curve:

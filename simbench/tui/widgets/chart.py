@@ -1,23 +1,29 @@
 """A titled plot. Give pressures in mmHg: it shows them in the unit of the moment."""
 
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from textual.app import ComposeResult
-from textual.containers import Vertical
-from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+from textual.strip import Strip
+from textual.widget import Widget
 
-from simbench.tui.theme import BLUE, GRID
-from simbench.tui.widgets.words import Styled, Words
-from simbench.tui.wording import shown
+from simbench.tui.theme import BLUE, GREY, GRID
+from simbench.tui.widgets.canvas import Canvas, Floats
+from simbench.tui.wording import say, shown
 
 Range = tuple[float, float]
-_LEFT_MARGIN = 5
-_COLUMNS_A_TICK = 9
+_Runs = Iterable[tuple[str, str]]
+
+_LABEL_COLUMNS = 5
+_COLUMNS_A_TICK = 8
 
 
 @dataclass(frozen=True)
@@ -37,117 +43,139 @@ class Drawing:
     y_range: Range | None = None
     grid_step: float = 0.0
     """Between upright grid lines."""
+    uprights: Sequence[tuple[float, str]] = ()
+    """Named places on the x axis."""
+    note: str = ""
+    """Why there is nothing to draw."""
 
 
-class _Ticks(NumericAxisFormatter):
-    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
-        return [f"{tick / 1000:g}k" if tick >= 10_000 else f"{round(tick, 6):zg}" for tick in ticks]
+class _Axis:
+    def __init__(self, unit: str, ends: Range | None, values: Iterable[ArrayLike]) -> None:
+        self.unit = say(unit).replace("mmHg", shown.unit)
+        self._scale = shown.per_mmhg if "mmHg" in unit else 1.0
+        self.low, self.high = ends or _span(values)
+
+    def share(self, values: ArrayLike) -> Floats:
+        return (np.asarray(values, float) - self.low) / (self.high - self.low)
+
+    def ticks(self, most: int, unit: float = 0.0) -> list[tuple[float, str]]:
+        """Shares and labels: at round values, and no more than there is room for."""
+        low, high = self.low * self._scale, self.high * self._scale
+        unit = unit or 10 ** math.floor(math.log10((high - low) / 50))
+        for factor in (1, 2, 5, 10, 20, 50, 100, 200):
+            step = unit * factor
+            counts = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+            if len(counts) <= max(most, 2) + 1:
+                break
+        return [((count * step - low) / (high - low), _label(count * step)) for count in counts]
 
 
-class _Plot(PlotWidget, can_focus=False):
-    def on_mount(self) -> None:
-        self.margin_top, self.margin_bottom, self.margin_left = 0, 1, _LEFT_MARGIN
-        self.set_x_formatter(_Ticks())
-        self.set_y_formatter(_Ticks())
+class Chart(Widget):
+    """It is drawn only when it is seen."""
 
+    DEFAULT_CSS = "Chart { width: 1fr; height: 1fr; padding-right: 1; }"
+    ALLOW_SELECT = False
 
-class Chart(Vertical):
     def __init__(self, title: str, x_unit: str = "", y_unit: str = "", **options: Any) -> None:
         super().__init__(**options)
         self.heading, self.x_unit, self.y_unit = title, x_unit, y_unit
         self.drawing = Drawing()
-        self._caption, self._plot = Words(classes="caption"), _Plot(allow_pan_and_zoom=False)
-
-    def compose(self) -> ComposeResult:
-        yield from (self._caption, self._plot)
-
-    @property
-    def in_view(self) -> bool:
-        return bool(self.region.area)
+        self._lines: list[Strip] = []
+        self._drawn_size = self.size
 
     def draw(self, drawing: Drawing) -> None:
         self.drawing = drawing
         self.reword()
 
-    def on_resize(self) -> None:
-        self.reword()
-
     def reword(self) -> None:
-        if not self.in_view:
-            return
-        drawing, plot = self.drawing, self._plot
-        x_scale, y_scale = _scale(self.x_unit), _scale(self.y_unit)
-        columns, rows = self.size.width - _LEFT_MARGIN - 2, self.size.height - 4
-        x_low, x_high = (end * x_scale for end in drawing.x_range or _span(drawing, "x"))
-        y_low, y_high = (end * y_scale for end in drawing.y_range or _span(drawing, "y"))
-        plot.clear()
-        plot.set_xlimits(x_low, x_high)
-        plot.set_ylimits(y_low, y_high)
-        plot.set_xticks(_ticks(x_low, x_high, columns // _COLUMNS_A_TICK, drawing.grid_step))
-        plot.set_yticks(_ticks(y_low, y_high, (rows + 1) // 2))
-        if step := drawing.grid_step:
-            lines = np.arange(math.floor(x_low / step + 0.01) + 1, x_high / step - 0.01) * step
-            heights = y_low + (np.arange(rows) + 0.5) / rows * (y_high - y_low)
-            plot.scatter(*(one.ravel() for one in np.meshgrid(lines, heights)), "┊", GRID)
-        inset = (y_high - y_low) / 1000  # a point on the very edge would fall on the frame
-        for series in drawing.series:
-            x, y = np.asarray(series.x, float) * x_scale, np.asarray(series.y, float) * y_scale
-            inside = (x >= x_low) & (x <= x_high)
-            x = np.minimum(x[inside], x_high - (x_high - x_low) / 1000)
-            self._add(series, x, np.clip(y[inside], y_low + inset, y_high - inset), columns)
-        self._caption.show(*self._caption_parts())
+        self._lines = []
+        self.refresh()
 
-    def _add(self, series: Series, x: np.ndarray, y: np.ndarray, columns: int) -> None:
-        if series.marker:
-            every = len(x) // (30 * max(columns, 1)) + 1
-            fine = HiResMode.BRAILLE if series.marker == "." else None
-            self._plot.scatter(x[::every], y[::every], series.marker, series.colour, fine)
-            return
-        x, y = _thinned(x, y, max(columns, 1))
-        for stretch in np.ma.clump_unmasked(np.ma.masked_invalid(y)) if len(y) else ():
-            self._plot.plot(x[stretch], y[stretch], series.colour, HiResMode.BRAILLE)
+    def render_line(self, y: int) -> Strip:
+        if not self._lines or self._drawn_size != self.size:
+            base, self._drawn_size = self.rich_style, self.size
+            self._lines = [
+                Strip(Segment(text, _style(base, colour)) for text, colour in runs)
+                .simplify()
+                .adjust_cell_length(self.size.width, base)
+                for runs in self._rows()
+            ]
+        return self._lines[y] if y < len(self._lines) else Strip.blank(self.size.width)
 
-    def _caption_parts(self) -> list[object]:
-        units = [unit.replace("mmHg", shown.unit) for unit in (self.y_unit, self.x_unit) if unit]
-        parts: list[object] = [Styled(self.heading, "bold")]
-        parts.append(Styled(f" {' · '.join(dict.fromkeys(units))}", "$text-muted"))
+    def _rows(self) -> list[_Runs]:
+        drawing, width = self.drawing, self.size.width
+        x = _Axis(self.x_unit, drawing.x_range, (series.x for series in drawing.series))
+        y = _Axis(self.y_unit, drawing.y_range, (series.y for series in drawing.series))
+        canvas = Canvas(max(width - _LABEL_COLUMNS - 1, 1), max(self.size.height - 2, 1))
+        if drawing.note:
+            lines = textwrap.wrap(say(drawing.note), max(width, 1)) + [""] * self.size.height
+            return [[(say(self.heading), "bold")], *([(line, GREY)] for line in lines)]
+        _plot(canvas, drawing, x, y)
+        ticks = {canvas.row_at(up): label for up, label in y.ticks(canvas.rows // 2)}
+        margins = (f"{ticks[row]}┤" if row in ticks else "│" for row in range(canvas.rows))
+        return [
+            self._caption(y.unit),
+            *(
+                [(margin.rjust(_LABEL_COLUMNS + 1), GREY), *canvas.runs(row)]
+                for row, margin in enumerate(margins)
+            ),
+            [("└".rjust(_LABEL_COLUMNS + 1) + _ruler(canvas, x, drawing.grid_step), GREY)],
+        ]
+
+    def _caption(self, unit: str) -> _Runs:
+        """A key that does not fit is left off whole."""
+        runs = [(say(self.heading), "bold"), (f" ({unit})" if unit else "", GREY)]
         for series in self.drawing.series:
-            if series.label:
-                parts += [Styled(f"  {series.marker or '─'} ", series.colour), series.label]
-        return parts
+            key = [(f"  {series.marker or '─'} ", series.colour), (say(series.label), "")]
+            if series.label and sum(cell_len(text) for text, _ in runs + key) <= self.size.width:
+                runs += key
+        return runs
 
 
-def _scale(unit: str) -> float:
-    return shown.per_mmhg if unit.startswith("mmHg") else 1.0
+def _plot(canvas: Canvas, drawing: Drawing, x: _Axis, y: _Axis) -> None:
+    if step := drawing.grid_step:
+        for count in range(math.floor(x.low / step + 0.01) + 1, math.ceil(x.high / step - 0.01)):
+            canvas.upright(canvas.column_at(float(x.share(count * step))), GRID)
+    for place, name in drawing.uprights:
+        canvas.upright(column := canvas.column_at(float(x.share(place))), GRID)
+        canvas.write(column, 0, say(name), GREY)
+    for series in drawing.series:
+        across = x.share(series.x)
+        inside = (across >= 0) & (across <= 1)
+        across, up = across[inside], np.clip(y.share(series.y)[inside], 0, 1)
+        if series.marker == ".":
+            canvas.dots(across, up, series.colour)
+        elif series.marker:
+            canvas.marks(across, up, series.marker, series.colour)
+        else:
+            canvas.line(across, up, series.colour)
 
 
-def _span(drawing: Drawing, axis: str) -> Range:
-    values = np.concatenate([[], *(getattr(series, axis) for series in drawing.series)])
-    values = values[np.isfinite(values)]
-    if not len(values):
+def _ruler(canvas: Canvas, axis: _Axis, unit: float) -> str:
+    """The x axis with its labels on it, which spares a row. Each begins at its tick."""
+    ending = f" {axis.unit}" if axis.unit else ""
+    room, ruler = canvas.columns - cell_len(ending), ""
+    for across, label in axis.ticks(canvas.columns // _COLUMNS_A_TICK, unit):
+        column = canvas.column_at(across)
+        if len(ruler) <= column < room - len(label):
+            ruler = f"{ruler.ljust(column, '─')}┴{label}"
+    return ruler.ljust(room, "─") + ending
+
+
+def _label(value: float) -> str:
+    return f"{value / 1000:g}k" if abs(value) >= 10_000 else f"{round(value, 6):zg}"
+
+
+def _span(values: Iterable[ArrayLike]) -> Range:
+    joined = np.concatenate([[], *values])
+    joined = joined[np.isfinite(joined)]
+    if not len(joined):
         return 0.0, 1.0
-    low, high = float(values.min()), float(values.max())
-    room = 0.05 * (high - low) or 1.0
+    low, high = float(joined.min()), float(joined.max())
+    room = 0.05 * (high - low) if high - low > 1e-6 else 1.0
     return low - room, high + room
 
 
-def _ticks(low: float, high: float, most: int, unit: float = 0.0) -> list[float]:
-    """At round values, and no more than there is room to label."""
-    unit = unit or 10 ** math.floor(math.log10((high - low) / 50))
-    for factor in (1, 2, 5, 10, 20, 50, 100, 200):
-        step = unit * factor
-        counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        if len(counts) <= max(most, 2) + 1:
-            break
-    return [min(max(count * step, low), high) for count in counts]
-
-
-def _thinned(x: np.ndarray, y: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest and highest point of each column: all that can be seen of a long line."""
-    group = math.ceil(len(y) / columns)
-    if group <= 2:
-        return x, y
-    padded = np.pad(y, (0, -len(y) % group), mode="edge").reshape(-1, group)
-    starts = np.arange(0, len(y), group)
-    kept = np.unique(np.minimum([starts + padded.argmin(1), starts + padded.argmax(1)], len(y) - 1))
-    return x[kept], y[kept]
+@cache
+def _style(base: Style, colour: str) -> Style:
+    return base + Style.parse(colour or "none")

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from simbench.bench.events import Beat
-from simbench.language import tr
+from simbench.language import Text, tr
 from simbench.nibp.envelopes import Shape
 from simbench.nibp.profile import Profile
 from simbench.procedures.watching import LiveFeed, intended_envelope
 from simbench.tui.theme import AMBER, BLUE, GREEN
 from simbench.tui.widgets.chart import Chart, Drawing, Series
+from simbench.tui.wording import Pressure
+
+CUFF_UNIT = tr("cuff mmHg")
 
 _PRESSURE_S = 30
 _PULSES_S = 5
@@ -22,7 +25,7 @@ class PressureChart(Chart):
         super().__init__(tr("Cuff pressure"), "s", "mmHg", **options)
 
     def follow(self, feed: LiveFeed | None) -> None:
-        if feed and self.in_view:
+        if feed:
             curve = feed.pressure(_PRESSURE_S)
             top_mmhg = max(_LOWEST_TOP_MMHG, 50 * math.ceil(curve.y.max(initial=0) / 50))
             self.draw(Drawing([Series(curve.x, curve.y)], (-_PRESSURE_S, 0), (0, top_mmhg)))
@@ -33,7 +36,7 @@ class PulsesChart(Chart):
         super().__init__(tr("Pulses"), "s", "mmHg", **options)
 
     def follow(self, feed: LiveFeed | None, profile: Profile | None) -> None:
-        if feed and self.in_view:
+        if feed:
             curve = feed.pulses(_PULSES_S, profile.period_s if profile else 1.0)
             reach_mmhg = math.ceil(0.55 * profile.size_mmhg) if profile else 1
             series = Series(curve.x, curve.y, GREEN)
@@ -42,7 +45,7 @@ class PulsesChart(Chart):
 
 class EnvelopeChart(Chart):
     def __init__(self, **options: Any) -> None:
-        super().__init__(tr("Envelope"), "mmHg", "mmHg", **options)
+        super().__init__(tr("Envelope"), CUFF_UNIT, "mmHg", **options)
         self._drawn: object = None
 
     def show(self, profile: Profile, shape: Shape | None, beats: Sequence[Beat] = ()) -> None:
@@ -55,4 +58,14 @@ class EnvelopeChart(Chart):
             at_mmhg = [beat.pressure_mmhg for beat in measured]
             heights_mmhg = [beat.delivered_mmhg or 0.0 for beat in measured]
             series.append(Series(at_mmhg, heights_mmhg, AMBER, "●", tr("delivered")))
-        self.draw(Drawing(series, (curve.x[0], curve.x[-1]), (0, 1.2 * profile.size_mmhg)))
+        ranges = (curve.x[0], curve.x[-1]), (0, 1.3 * profile.size_mmhg)
+        setting = [
+            named_pressure("DIA", profile.set_diastolic_mmhg),
+            named_pressure("SYS", profile.set_systolic_mmhg),
+        ]
+        self.draw(Drawing(series, *ranges, uprights=setting))
+
+
+def named_pressure(name: str, mmhg: float) -> tuple[float, str]:
+    """For `Drawing.uprights`."""
+    return mmhg, Text("{name} {value}", {"name": name, "value": Pressure(mmhg, unit=False)})

@@ -1,0 +1,95 @@
+"""An ECG as a person follows it: live on an open bench, or a file with all that it shows."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simbench.bench.bench import Bench
+from simbench.ecg.detection import detect
+from simbench.ecg.waves.evaluation import Evaluation, evaluate
+from simbench.ecg.waves.rules import Rule
+from simbench.errors import HardwareError, Interrupted
+from simbench.files.ecg_rules import load_rules
+from simbench.procedures.ecg_analysis import EcgAnalysis
+from simbench.procedures.ecg_recorder import SHOWN_S, VIRTUAL, EcgRecorder
+from simbench.procedures.ecg_recording import BLOCK_S, EcgOutcome, EcgRequest, Progress
+from simbench.procedures.heart_exports import EcgExports, HrvExports
+from simbench.procedures.hrv_analysis import HrvAnalysis
+from simbench.procedures.watching import Curve
+from simbench.reports.heart_csv import Saving
+
+STRIP_S = 2.0
+_WIPED_S = 0.1
+
+
+def record_on_bench(bench: Bench, request: EcgRequest, on_progress: Progress) -> EcgOutcome:
+    """As `record_ecg`, on a bench that is open already. A stop is an ordinary end."""
+    source = VIRTUAL if bench.info.virtual else "firmata"
+    recorder = EcgRecorder(request.path, bench.info.rate_hz, source, seconds=request.seconds)
+    outcome = EcgOutcome(recorder, bench.info.port)
+    bench.listeners.append(recorder.listen)
+    try:
+        with closing(recorder), suppress(Interrupted):
+            while not recorder.is_full:
+                bench.advance(BLOCK_S)
+                on_progress(recorder)
+    except HardwareError as fault:
+        outcome.error = fault
+    finally:
+        bench.listeners.remove(recorder.listen)
+    return outcome
+
+
+def swept_strip(recorder: EcgRecorder) -> tuple[Curve, list[float]]:
+    """The signal and its beats, each written over the oldest as on a bedside monitor."""
+    now_s, counts = recorder.status.duration_s, recorder.shown_counts
+    counts = counts[-round((STRIP_S - _WIPED_S) * recorder.rate_hz) :]
+    times_s = (now_s - np.arange(len(counts), 0, -1) / recorder.rate_hz) % STRIP_S
+    turns = np.flatnonzero(np.diff(times_s) < 0) + 1
+    beats_s = [one % STRIP_S for one in recorder.shown_beats_s if one > now_s - STRIP_S + _WIPED_S]
+    return Curve(np.insert(times_s, turns, 0), np.insert(counts, turns, np.nan)), beats_s
+
+
+def evaluate_latest(recorder: EcgRecorder, rules: Sequence[Rule]) -> Evaluation | None:
+    """Of the last ten seconds. None until there are as many."""
+    counts, rate_hz = recorder.shown_counts, recorder.rate_hz
+    if recorder.status.duration_s < SHOWN_S:
+        return None
+    return evaluate(counts, rate_hz, detect(counts, rate_hz).beats_s, rules)
+
+
+def with_waves(ecg: EcgAnalysis, progress: Callable[[float], None]) -> EcgAnalysis:
+    recording = ecg.recording
+    evaluation = evaluate(
+        recording.samples,
+        recording.rate_hz,
+        ecg.detection.beats_s,
+        load_rules(),
+        unit=recording.unit,
+        progress=progress,
+    )
+    return replace(ecg, evaluation=evaluation)
+
+
+def export_review(
+    analysis: HrvAnalysis,
+    new_files: Callable[..., list[Path]],
+    language: str,
+    strip_start_s: float | None,
+) -> tuple[list[Path], list[str]]:
+    """Every file that the analysis can fill, and warnings. `new_files` names them by ending."""
+    ecg, saving = analysis.ecg, Saving(language)
+    sheet, figures, rr, strip, beats = paths = new_files(
+        "-hrv.pdf", "-hrv.csv", "-rr.txt", "-strip.pdf", "-beats.csv"
+    )
+    warnings = HrvExports(figures, rr, plot=sheet).write(analysis, saving)
+    if ecg and ecg.evaluation:
+        warnings += EcgExports(waves=beats, strip=strip, strip_start_s=strip_start_s).write(
+            ecg, saving
+        )
+    elif ecg:
+        warnings += EcgExports(beats).write(ecg, saving)
+    return [path for path in paths if path.exists()], warnings

@@ -1,0 +1,69 @@
+"""The bench's examination of itself, check by check."""
+
+from textual.app import ComposeResult
+
+from simbench.language import joined, tr
+from simbench.procedures.connecting import Connection
+from simbench.procedures.doctor import Check, examine_bench
+from simbench.tui.calibrate.view import JobView
+from simbench.tui.widgets.live_charts import PressureChart
+from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.table import Table, outcome_cell
+from simbench.tui.widgets.words import Styled
+from simbench.tui.wording import WithUnit
+
+
+class DoctorView(JobView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._checks: list[Check] = []
+        self._table = Table(tr("Check"), tr("Result"), tr("Finding"), stretch=2, wrap=True)
+        self._table.visible = False
+        self._pressure = PressureChart()
+
+    def compose(self) -> ComposeResult:
+        yield from (self.scroller, self._table, self._pressure)
+
+    @property
+    def cursor_place(self) -> Table:
+        return self._table
+
+    def tick(self) -> None:
+        self._pressure.follow(self.app.station.feed)
+
+    def examine(self) -> None:
+        def work(connection: Connection) -> None:
+            for check in examine_bench(connection.bench):
+                self.app.call_later(self._add, check)
+
+        if self.start_job(tr("Examining the bench"), work, self._conclude, zeroed=False):
+            self._checks, self._table.visible = [], True
+            self._table.show(self._rows)
+            self.report.show(
+                Styled(tr("Examining. Keep the cuff empty and still…"), "bold $accent")
+            )
+
+    def _add(self, check: Check) -> None:
+        self._checks.append(check)
+        self._table.show(self._rows, len(self._checks) - 1)
+
+    def _rows(self) -> list[list[object]]:
+        return [
+            [
+                check.title,
+                outcome_cell(check.status, check.status_text),
+                WithUnit(joined([check.finding, check.remedy])),
+            ]
+            for check in self._checks
+        ]
+
+    def _conclude(self, _: None) -> None:
+        self.tick()
+        statuses = [check.status for check in self._checks]
+        if "failed" in statuses:
+            verdict = cautions([tr("Fix the fault, then examine the bench again.")], "failed")
+        elif count := statuses.count("warning"):
+            verdict = cautions([tr("No fault, but checks need attention: {count}.", count=count)])
+        else:
+            verdict = cautions([tr("No fault was found.")], "ok")
+        self.report.show(*verdict)

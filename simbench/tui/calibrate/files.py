@@ -1,0 +1,80 @@
+"""The jobs that write a file for the user: the blank worksheet, and the board's sketch."""
+
+from pathlib import Path
+
+from textual.app import ComposeResult
+
+from simbench.errors import InputError
+from simbench.firmware import BOARDS
+from simbench.language import tr
+from simbench.metrology.sensor_method import FormName
+from simbench.procedures.flashing import upload_sketch, uploader, write_sketch
+from simbench.procedures.sensor_calibration import write_worksheet
+from simbench.tui.calibrate.view import JobView
+from simbench.tui.dialogs.base import FormDialog
+from simbench.tui.exporting import new_files, saved_text
+from simbench.tui.widgets.form import Field
+from simbench.tui.widgets.notes import cautions
+
+
+class FilesView(JobView):
+    def compose(self) -> ComposeResult:
+        yield self.scroller
+
+    def show_stored(self) -> None:
+        self.report.show()
+
+    def write_worksheet(self, form: FormName) -> None:
+        self.begin()
+        try:
+            (path,) = new_files("sensor worksheet", ".csv")
+            write_worksheet(path, form)
+        except InputError as error:
+            self.show_failure(error)
+            return
+        advice = tr("Fill in the voltages, then choose: Calibrate the sensor from a file.")
+        self.report.show_lines([*cautions([saved_text([path])], "ok"), advice])
+
+    def write_sketch(self) -> None:
+        """Into a new folder, so that a sketch that the user has changed is never replaced."""
+        self.begin()
+        try:
+            sketch = write_sketch(*new_files("firmware", ""))
+        except InputError as error:
+            self.show_failure(error)
+            return
+        advice = tr(
+            "Open {path} in the Arduino IDE, choose the board and port, and upload.", path=sketch
+        )
+        self.report.show_lines(
+            [
+                *cautions([tr("The sketch is in {path}.", path=sketch.parent)], "ok"),
+                advice,
+                tr("Quit simbench first, to free the port."),
+                *cautions([tr("Keep the pump's power off during the upload.")]),
+            ]
+        )
+        setup = self.app.station.setup
+        if uploader() and setup and (port := setup.port):
+            self.app.ask(
+                _upload_dialog(port),
+                lambda board: self._upload(sketch, port, board),
+            )
+
+    def _upload(self, sketch: Path, port: str, board: str) -> None:
+        def done(_port: str) -> None:
+            self.report.show(*cautions([tr("Uploaded. Now examine the bench.")], "ok"))
+
+        title = tr("Uploading the sketch")
+        if self.start_job(title, lambda _: upload_sketch(sketch, port, board), done, own_port=True):
+            self.report.show(tr("Uploading. Leave the cable in; this takes up to a minute."))
+
+
+def _upload_dialog(port: str) -> FormDialog[str]:
+    return FormDialog(
+        tr("Upload the sketch to {port}?", port=port),
+        [Field("board", tr("Board"), "uno", [(name, name) for name in BOARDS])],
+        lambda form: form.values["board"],
+        tr("Upload"),
+        tr("Keep the pump's power off during the upload."),
+    )

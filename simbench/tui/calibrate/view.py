@@ -1,0 +1,73 @@
+"""What each job of the Calibrate screen has in common."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from textual.containers import Vertical, VerticalScroll
+from textual.message import Message
+from textual.widget import Widget
+
+from simbench.errors import Interrupted, SimbenchError
+from simbench.language import tr
+from simbench.tui.station import Job
+from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.wording import WithUnit
+
+if TYPE_CHECKING:
+    from simbench.tui.app import SimbenchApp
+
+
+class JobView(Vertical):
+    """Beside the list it shows what is stored. Once begun, it has the screen until it is left."""
+
+    app: "SimbenchApp"
+
+    class Changed(Message):
+        """It has begun or ended, or wants the cursor elsewhere."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.begun = False
+        self.job: Job | None = None
+        self.report = Words()
+        self.scroller = VerticalScroll(self.report)
+
+    @property
+    def cursor_place(self) -> Widget:
+        return self.scroller
+
+    def show_stored(self) -> None:
+        """May raise `SimbenchError`."""
+
+    def tick(self) -> None:
+        """Redraw what is live."""
+
+    def begin(self) -> None:
+        self.begun = True
+        self.report.show()
+        self.post_message(self.Changed())
+
+    def start_job(
+        self, title: str, work: Callable[[Any], Any], done: Callable[[Any], None], **needs: Any
+    ) -> bool:
+        def ending(report: Callable[[Any], None]) -> Callable[[Any], None]:
+            def end(outcome: object) -> None:
+                self.job = None
+                self.remove_class("-running")
+                report(outcome)
+                self.post_message(self.Changed())
+
+            return end
+
+        job = Job(title, work, ending(done), ending(self.show_failure), **needs)
+        if started := self.app.start_job(job):
+            self.job = job
+            self.add_class("-running")
+            self.begin()
+        return started
+
+    def show_failure(self, error: SimbenchError) -> None:
+        outcome = "warning" if isinstance(error, Interrupted) else "failed"
+        unchanged = Styled(tr("Nothing that was stored has changed."), "$text-muted")
+        self.report.show_lines([*cautions([WithUnit(error.message)], outcome), unchanged])

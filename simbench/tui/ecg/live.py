@@ -1,0 +1,134 @@
+"""An ECG as it comes in, watched or recorded."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.containers import Vertical
+
+from simbench.ecg.waves.evaluation import DISCLAIMER, Evaluation
+from simbench.errors import Interrupted, SimbenchError
+from simbench.files.ecg_rules import load_rules
+from simbench.language import joined, tr
+from simbench.procedures.connecting import BenchChoice, Connection
+from simbench.procedures.ecg_recorder import EcgRecorder
+from simbench.procedures.ecg_recording import EcgOutcome, EcgRequest, record_ecg, safety_notice
+from simbench.procedures.ecg_review import evaluate_latest, record_on_bench
+from simbench.reports.heart_csv import notice
+from simbench.tui.ecg.strip import StripView
+from simbench.tui.station import Job
+from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.words import Styled, Words
+
+if TYPE_CHECKING:
+    from simbench.tui.app import SimbenchApp
+
+_EVALUATE_EVERY_S = 2.0
+
+
+class LiveView(Vertical):
+    app: "SimbenchApp"
+
+    def __init__(self, ended: Callable[[EcgOutcome | SimbenchError], None]) -> None:
+        super().__init__()
+        self.job: Job | None = None
+        self._ended = ended
+        self._request = EcgRequest(None)
+        self._recorder: EcgRecorder | None = None
+        self._evaluation: Evaluation | None = None
+        self._evaluate_at_s: float | None = 0.0
+        self._state, self._notice = Words(classes="line"), Words()
+        self._strip = StripView()
+        self.cursor_place = self._strip.scroller
+
+    def compose(self) -> ComposeResult:
+        yield from (self._state, self._strip, self._notice)
+
+    @property
+    def recording(self) -> bool:
+        return self.job is not None and self._request.path is not None
+
+    def begin(self, source: str, path: Path | None, seconds: float | None) -> bool:
+        """With no `path` it only watches. The virtual bench stands in for every source."""
+
+        def work(connection: Connection | None) -> EcgOutcome:
+            if connection:
+                return record_on_bench(connection.bench, request, heard)
+            return record_ecg(request, heard)
+
+        def heard(recorder: EcgRecorder) -> None:
+            if job.stopped:
+                raise Interrupted
+            self._recorder = recorder
+
+        def ended(outcome: EcgOutcome | SimbenchError) -> None:
+            if self.job is job:
+                self.job = None
+                self._ended(outcome)
+
+        setup = self.app.station.setup
+        port = setup.port if setup else None
+        request = EcgRequest(path, BenchChoice(port), seconds, bool(port) and source == "olimex")
+        job = Job(
+            tr("Recording the ECG") if path else tr("Watching the ECG"),
+            work,
+            ended,
+            ended,
+            bench=lambda usual: replace(usual, ecg=True),
+            zeroed=False,
+            gives_way=path is None,
+            own_port=bool(port) and source != "bench",
+        )
+        if started := self.app.start_job(job):
+            self.job, self._request = job, request
+            self._recorder = self._evaluation = None
+            self._state.show(tr("Connecting…"))
+            self._strip.clear()
+            self._strip.show_lines(Styled(tr("Findings come after 10 s."), "$text-muted"))
+            muted = Styled(notice(True, DISCLAIMER), "$text-muted")
+            self._notice.show(*(cautions([safety_notice()]) if port else [muted]))
+        return started
+
+    def stop(self) -> None:
+        if self.job:
+            self.job.stopped = True
+
+    def tick(self) -> None:
+        if (recorder := self._recorder) is None or recorder.path != self._request.path:
+            return
+        self._strip.follow(recorder)
+        status = recorder.status
+        self._state.show(self._activity(status.duration_s))
+        if status.flaw:  # findings of the seconds before must not stand under a dead trace
+            self._evaluation = None
+            self._strip.show_lines(*cautions([status.flaw.label]))
+        self._strip.show_measures(status.heart_rate_bpm, self._evaluation)
+        if self._evaluate_at_s is not None and time.monotonic() >= self._evaluate_at_s:
+            self._evaluate_at_s = None
+            self.app.in_background(
+                lambda: evaluate_latest(recorder, load_rules()),
+                lambda evaluation: self._evaluated(recorder, evaluation),
+                lambda error: self._evaluated(recorder, error),
+            )
+
+    def _activity(self, duration_s: float) -> Styled:
+        if self._request.path is None:
+            return Styled(tr("Live, not recorded. Findings are of the last 10 s."), "bold")
+        times_s = [duration_s, *filter(None, [self._request.seconds])]
+        clock = " / ".join(f"{int(one) // 60}:{int(one) % 60:02}" for one in times_s)
+        return Styled(
+            joined(["●", tr("Recording"), clock, "·", self._request.path.name]), "bold $error"
+        )
+
+    def _evaluated(self, recorder: EcgRecorder, found: Evaluation | SimbenchError | None) -> None:
+        self._evaluate_at_s = time.monotonic() + _EVALUATE_EVERY_S
+        if recorder is not self._recorder:
+            return
+        if isinstance(found, SimbenchError):
+            self._strip.show_lines(*cautions([found.message]))
+        elif found and not recorder.status.flaw:
+            self._evaluation = found
+            self._strip.show_findings(found, [])

@@ -1,0 +1,84 @@
+"""Saying how a file is to be read and analysed."""
+
+from dataclasses import dataclass, field
+
+from simbench.ecg.hrv import HrvOptions
+from simbench.ecg.options import EcgOptions
+from simbench.errors import InputError
+from simbench.files.rr_recording import FileHints
+from simbench.language import tr
+from simbench.tui.dialogs.base import FormDialog
+from simbench.tui.file_options import LABELS, WithFieldNames
+from simbench.tui.widgets.form import Field, Form
+from simbench.tui.wording import say
+
+_AS_FOUND = tr("as the file says")
+_KINDS = (
+    (None, _AS_FOUND),
+    ("ecg", tr("an ECG")),
+    ("intervals", tr("intervals")),
+    ("beat-times", tr("beat times")),
+    ("samples", tr("sample numbers of beats")),
+    ("heart-rate", tr("heart rates, one a beat")),
+)
+_UNITS = ((None, _AS_FOUND), ("ms", "ms"), ("s", "s"))
+_DETECTORS = (
+    ("default", tr("usual")),
+    ("pan-tompkins", "Pan–Tompkins"),
+    ("two-average", "two-average"),
+    ("half-maximum", "half-maximum"),
+)
+_MAINS = ((None, tr("none")), (50, "50 Hz"), (60, "60 Hz"))
+_NO_YES = ((False, tr("no")), (True, tr("yes")))
+
+
+@dataclass(frozen=True)
+class Options:
+    hints: FileHints = field(default_factory=FileHints)
+    hrv: HrvOptions = field(default_factory=HrvOptions)
+    ecg: EcgOptions = field(default_factory=EcgOptions)
+
+
+def options_dialog(file_name: str, options: Options, signals: str) -> FormDialog[Options]:
+    def number(option: str, value: float | None, hint: str = "") -> Field:
+        return Field(option, LABELS[option], "" if value is None else f"{value:g}", hint=hint)
+
+    def choice(option: str, value: object, choices: tuple[tuple[object, str], ...]) -> Field:
+        return Field(option, LABELS[option], value, choices)
+
+    hints, hrv, ecg = options.hints, options.hrv, options.ecg
+    fields = [
+        number("--rate", hints.rate_hz, _AS_FOUND),
+        Field("--signal", LABELS["--signal"], str(hints.signal or ""), hint=signals),
+        choice("--kind", hints.kind, _KINDS),
+        choice("--unit", hints.unit, _UNITS),
+        choice("--normal-only", hints.normal_only, _NO_YES),
+        Field("detector", tr("Beat detector"), ecg.detector, _DETECTORS),
+        Field("mains", tr("Mains filter"), ecg.mains_hz, _MAINS),
+        choice("--correct", hrv.correct, _NO_YES),
+        number("--detrend-lambda", hrv.detrend_lambda, tr("none")),
+        number("--start-s", hrv.start_s),
+        number("--end-s", hrv.end_s),
+    ]
+    return FormDialog(file_name, fields, _read, tr("Analyse"))
+
+
+def _read(form: Form) -> Options:
+    values = form.values
+    hints = FileHints(
+        form.number("--rate"),
+        values["--signal"] or None,
+        values["--kind"],
+        values["--unit"],
+        normal_only=values["--normal-only"],
+    )
+    try:
+        hrv = HrvOptions(
+            correct=values["--correct"],
+            detrend_lambda=form.number("--detrend-lambda"),
+            start_s=form.number("--start-s"),
+            end_s=form.number("--end-s"),
+        )
+    except InputError as error:
+        raise InputError(say(WithFieldNames(error.message))) from error
+    return Options(hints, hrv, EcgOptions(values["detector"], mains_hz=values["mains"]))

@@ -1,0 +1,122 @@
+"""The ECG screen: choose a source, then watch, record, or look through a file."""
+
+from pathlib import Path
+from typing import Any
+
+from textual.app import ComposeResult
+from textual.widgets import Button
+
+from simbench.errors import InputError, Interrupted, SimbenchError
+from simbench.language import tr
+from simbench.procedures.ecg_recording import EcgOutcome
+from simbench.records.fields import now
+from simbench.tui.dialogs.files import FileDialog
+from simbench.tui.ecg.live import LiveView
+from simbench.tui.ecg.review import ReviewView
+from simbench.tui.ecg.start import StartView
+from simbench.tui.exporting import new_files, saved_text
+from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.page import Page
+
+_View = StartView | LiveView | ReviewView
+
+
+class EcgPage(Page):
+    DEFAULT_CSS = "EcgPage { padding: 0 1; }"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._start, self._live, self._review = StartView(), LiveView(self._ended), ReviewView()
+        self._live.display = self._review.display = False
+        self._view: _View = self._start
+
+    def compose(self) -> ComposeResult:
+        yield from (self._start, self._live, self._review)
+
+    def can(self, action: str) -> bool:
+        analysis, recording = self._review.analysis, self._live.recording
+        return {
+            "finish": recording,
+            "switch": bool(analysis and analysis.ecg),
+            "export": bool(analysis) and not self._review.busy,
+            "options": self._view is self._review,
+            "back": self._view is not self._start and not recording,
+            "watch": self._live.job is None,
+        }.get(action, super().can(action) and not recording)
+
+    def enter(self) -> None:
+        self.put_cursor(self._view.cursor_place)
+
+    def leave(self) -> None:
+        if not self._live.recording:
+            self._live.stop()
+
+    def tick(self) -> None:
+        if self._live.job:
+            self._live.tick()
+
+    async def on_button_pressed(self, event: Button.Pressed) -> None:
+        await self.run_action(event.button.id or "")
+
+    def action_watch(self) -> None:
+        self._begin(None, None)
+
+    def action_record(self) -> None:
+        try:
+            (path,) = new_files(f"ecg {now():%Y-%m-%d %H%M}", ".csv")
+        except InputError as error:
+            self.app.complain(error)
+        else:
+            self._begin(path, self._start.form.values["seconds"])
+
+    def action_finish(self) -> None:
+        self._live.stop()
+
+    def action_open(self) -> None:
+        if self._live.job or self.app.may_work_hard():
+            self.app.ask(FileDialog(tr("Open an ECG or RR file")), self._open)
+
+    def action_switch(self) -> None:
+        self._review.switch()
+
+    def action_options(self) -> None:
+        if self.app.may_work_hard():
+            self._review.ask_options()
+
+    def action_export(self) -> None:
+        if self.app.may_work_hard():
+            self._review.export()
+
+    def action_back(self) -> None:
+        self._bring(self._start)
+
+    def _begin(self, path: Path | None, seconds: float | None) -> None:
+        if self._live.begin(self._start.form.values["source"], path, seconds):
+            self._bring(self._live)
+
+    def _open(self, path: Path, warnings: list[str] | None = None) -> None:
+        self._review.open(path, warnings or [])
+        self._bring(self._review)
+
+    def _bring(self, view: _View) -> None:
+        if view is not self._live:
+            self._live.stop()
+        if view is not self._review:
+            self._review.close()
+        self._view.display, view.display, self._view = False, True, view
+        self._start.problem.show()
+        self.enter()
+
+    def _ended(self, outcome: EcgOutcome | SimbenchError) -> None:
+        error = outcome if isinstance(outcome, SimbenchError) else outcome.error
+        faults = [] if error is None or isinstance(error, Interrupted) else [error.message]
+        if isinstance(outcome, EcgOutcome) and (path := outcome.recorder.path):
+            self.app.tell(saved_text([path]))
+            self._open(path, [*faults, *outcome.warnings])
+        elif self._view is self._live:
+            self._bring(self._start)
+            if error is not self.app.station.fault:
+                self._start.problem.show_lines(cautions(faults, "failed"))
+
+
+PAGE = EcgPage

@@ -1,0 +1,185 @@
+"""An ECG or RR file, analysed: its strip or its HRV."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.events import MouseScrollDown, MouseScrollUp
+from textual.widget import Widget
+
+from simbench.ecg.waves.evaluation import DISCLAIMER
+from simbench.errors import Interrupted, SimbenchError
+from simbench.language import joined, tr
+from simbench.procedures.ecg_analysis import EcgAnalysis
+from simbench.procedures.ecg_review import STRIP_S, export_review, with_waves
+from simbench.procedures.hrv_analysis import HrvAnalysis, analyse_hrv_file
+from simbench.reports.heart_csv import NOT_A_DIAGNOSIS, notice
+from simbench.tui.ecg.hrv import HrvView
+from simbench.tui.ecg.options import Options, options_dialog
+from simbench.tui.ecg.strip import StripView
+from simbench.tui.exporting import new_files, saved_text
+from simbench.tui.file_options import WithFieldNames
+from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.wording import shown
+
+if TYPE_CHECKING:
+    from simbench.tui.app import SimbenchApp
+
+
+class ReviewView(Vertical, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right", f"move({STRIP_S})", priority=True),
+        Binding("left", f"move({-STRIP_S})", priority=True),
+        Binding("pagedown", "move(60)", priority=True),
+        Binding("pageup", "move(-60)", priority=True),
+    ]
+    app: "SimbenchApp"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.analysis: HrvAnalysis | None = None
+        self.busy = False
+        self._path, self._options = Path(), Options()
+        self._warnings: list[str] = []
+        self._turn = 0
+        """Results that were asked for in an earlier turn are dropped."""
+        self._start_s: float | None = None
+        self._heading, self._message = Words(classes="line"), Words(classes="optional")
+        self._notice = Words(classes="muted")
+        self._strip, self._hrv = StripView(), HrvView()
+
+    def compose(self) -> ComposeResult:
+        yield from (self._heading, self._message, self._strip, self._hrv, self._notice)
+
+    @property
+    def cursor_place(self) -> Widget:
+        return next((view.scroller for view in (self._strip, self._hrv) if view.display), self)
+
+    def open(self, path: Path, warnings: list[str], options: Options | None = None) -> None:
+        self.close()
+        self._path, self._warnings = path, warnings
+        self._options = how = options or Options()
+        self._heading.show(Styled(path.name, "bold"))
+        self._message.show(tr("Analysing…"))
+        self._notice.show()
+        self._work(
+            lambda: analyse_hrv_file(path, how.hints, how.hrv, how.ecg), self._show, self._refuse
+        )
+
+    def close(self) -> None:
+        self._turn += 1
+        self.analysis, self.busy, self._start_s = None, False, None
+        self._bring(None)
+
+    def switch(self) -> None:
+        self._bring(self._hrv if self._strip.display else self._strip)
+
+    def ask_options(self) -> None:
+        ecg = self.analysis.ecg if self.analysis else None
+        signals = ", ".join(ecg.recording.signals) if ecg else ""
+        dialog = options_dialog(self._path.name, self._options, signals)
+        self.app.ask(dialog, partial(self.open, self._path, self._warnings))
+
+    def export(self) -> None:
+        def saved(outcome: tuple[list[Path], list[str]]) -> None:
+            self._message.show_lines([saved_text(outcome[0]), *cautions(outcome[1])])
+
+        if analysis := self.analysis:
+            self._message.show(tr("Exporting…"))
+            names = partial(new_files, self._path.stem)
+            work = partial(export_review, analysis, names, shown.language, self._start_s)
+            self._work(work, saved, self._refuse)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "move" or self._strip.display
+
+    def action_move(self, seconds: float) -> None:
+        if self.analysis and (ecg := self.analysis.ecg):
+            last_s = max(0, (ecg.recording.duration_s - 0.2) // STRIP_S * STRIP_S)
+            self._start_s = min(max((self._start_s or 0) + seconds, 0), last_s)
+            self._strip.show_from(ecg, self._start_s)
+
+    def on_mouse_scroll_down(self, _event: MouseScrollDown) -> None:
+        self.action_move(STRIP_S * self._strip.display)
+
+    def on_mouse_scroll_up(self, _event: MouseScrollUp) -> None:
+        self.action_move(-STRIP_S * self._strip.display)
+
+    def _work(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[SimbenchError], None],
+    ) -> None:
+        def report(tell: Callable[[Any], None], outcome: object) -> None:
+            if turn == self._turn:
+                self.busy = False
+                tell(outcome)
+
+        turn, self.busy = self._turn, True
+        self.app.in_background(work, partial(report, done), partial(report, failed))
+
+    def _refuse(self, error: SimbenchError) -> None:
+        lines = cautions([WithFieldNames(error.message)], "failed")
+        advice = [] if self.analysis else [tr("Ctrl+E says how the file is to be read.")]
+        self._message.show_lines([*lines, *advice])
+
+    def _bring(self, view: Widget | None) -> None:
+        had_cursor = self.screen.focused in self.walk_children(with_self=True)
+        self._strip.display, self._hrv.display = view is self._strip, view is self._hrv
+        if had_cursor:
+            self.screen.set_focus(self.cursor_place)
+        if analysis := self.analysis:
+            strip = view is self._strip
+            about = _about_ecg(analysis.ecg) if analysis.ecg and strip else analysis.read_as
+            self._heading.show(Styled(about, "bold"))
+            self._notice.show(notice(analysis.virtual, DISCLAIMER if strip else NOT_A_DIAGNOSIS))
+
+    def _show(self, analysis: HrvAnalysis) -> None:
+        self.analysis = analysis
+        self._message.show_lines(cautions(self._warnings))
+        self._hrv.show(analysis)
+        self._bring(self._strip if analysis.ecg else self._hrv)
+        if ecg := analysis.ecg:
+            self._strip.show_from(ecg, 0)
+            self._strip.show_measures(ecg.detection.heart_rate_bpm, None)
+            self._find_waves(ecg)
+
+    def _find_waves(self, ecg: EcgAnalysis) -> None:
+        def show_share(share: float) -> None:
+            if turn == self._turn and self.busy:
+                self._strip.show_lines(tr("Measuring the waves: {share:.0%}", share=share))
+
+        def progress(share: float) -> None:
+            if turn != self._turn:
+                raise Interrupted
+            self.app.call_later(show_share, share)
+
+        def found(ecg: EcgAnalysis) -> None:
+            assert self.analysis and ecg.evaluation
+            self.analysis = replace(self.analysis, ecg=ecg)
+            self._strip.show_measures(ecg.detection.heart_rate_bpm, ecg.evaluation)
+            self._strip.show_findings(ecg.evaluation, ecg.warnings)
+
+        def failed(error: SimbenchError) -> None:
+            self._strip.show_lines(*cautions(map(WithFieldNames, [error.message, *ecg.warnings])))
+
+        turn = self._turn
+        self._work(lambda: with_waves(ecg, progress), found, failed)
+        show_share(0)
+
+
+def _about_ecg(ecg: EcgAnalysis) -> str:
+    recording = ecg.recording
+    length = tr(
+        "{seconds:.0f} s, {beats} beats · ← → move",
+        seconds=recording.duration_s,
+        beats=len(ecg.detection.beats_s),
+    )
+    return joined([*filter(None, (ecg.path.name, recording.signal)), length], " · ")

@@ -1,0 +1,31 @@
+"""What a user may say about a file. Messages name these as options, and forms as fields."""
+
+import re
+from dataclasses import dataclass
+
+from simbench.language import tr
+from simbench.tui.wording import say
+
+LABELS = {
+    "--rate": tr("Samples a second"),
+    "--signal": tr("Signal or column"),
+    "--kind": tr("The file holds"),
+    "--unit": tr("Unit of intervals"),
+    "--normal-only": tr("Normal beats only"),
+    "--correct": tr("Mend artefacts"),
+    "--detrend-lambda": tr("Detrending λ"),
+    "--start-s": tr("HRV from (s)"),
+    "--end-s": tr("HRV up to (s)"),
+    "--setting": "SYS/DIA",
+}
+_OPTION = re.compile(rf"(?:simbench hrv (?:\w+ )?)?({'|'.join(LABELS)})(?: HZ)?")
+
+
+@dataclass(frozen=True)
+class WithFieldNames:
+    """A message in which each option is called what the forms call it."""
+
+    text: str
+
+    def __format__(self, _spec: str) -> str:
+        return _OPTION.sub(lambda found: f"“{say(LABELS[found[1]])}”", say(self.text))

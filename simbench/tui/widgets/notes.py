@@ -1,0 +1,38 @@
+"""Lines of figures and of warnings, for `Words.show_lines`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+
+from simbench.language import Text
+from simbench.tui.theme import OUTCOME_COLOURS
+from simbench.tui.widgets.words import Styled
+from simbench.tui.wording import marked, say
+
+
+@dataclass(frozen=True)
+class Padded:
+    """A label, as wide as the widest of its column in the language of the moment."""
+
+    label: str
+    column: Sequence[str]
+
+    def __format__(self, _spec: str) -> str:
+        said = say(self.label)
+        return said + " " * (max(cell_len(say(one)) for one in self.column) - cell_len(said))
+
+
+def figure_lines(figures: Sequence[tuple[str, object]]) -> list[object]:
+    labels = [label for label, _ in figures]
+    return [
+        Text("{label}  {value}", {"label": Padded(label, labels), "value": value})
+        for label, value in figures
+    ]
+
+
+def cautions(texts: Iterable[object], outcome: str = "warning") -> list[object]:
+    return [
+        Styled(marked(outcome, Text("{text}", {"text": text})), OUTCOME_COLOURS[outcome])
+        for text in texts
+    ]
