@@ -171,7 +171,7 @@ def _show(title: str, analysis: "TraceAnalysis") -> None:
         (tr("Start point"), analysis.start_mmhg, "{:.0f} mmHg"),
         ("MAP", analysis.map_mmhg, "{:.0f} mmHg"),
         (tr("End point"), analysis.end_mmhg, "{:.0f} mmHg"),
-        (tr("Tallest pulse"), analysis.peak_mmhg, "{:.2f} mmHg"),
+        (tr("Envelope's height"), analysis.peak_mmhg, "{:.2f} mmHg"),
         (tr("Pulse"), analysis.pulse_bpm, "{:.0f} bpm"),
         (tr("Valley to peak"), analysis.rise_ms, "{:.0f} ms"),
         (tr("Peak to valley"), analysis.fall_ms, "{:.0f} ms"),

@@ -43,7 +43,7 @@ PAIR = _text(
     "sistolik/diastolik sis/dia sbp/dbp reading pembacaan",
 )
 MEASURED = (SYSTOLIC, DIASTOLIC, MAP, PULSE, PAIR)
-COLUMNS = (_text("section"), _text("bench"), PROFILE, _text("series", "seri"), *MEASURED)
+COLUMNS = (_text("bench"), PROFILE, _text("series", "seri"), *MEASURED)
 
 PAIR_CELL = re.compile(
     r"([0-9.,]+) ?[/\\] ?([0-9.,]+) ?([^0-9()/]*)(?:\(([0-9.,]+)\) ?([^0-9()/]*))?"

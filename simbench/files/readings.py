@@ -68,6 +68,7 @@ def read_readings(
             tr("{file} has no profile column.", file=table.source),
             tr("Add one, or name the profile with --profile, such as --profile 120/80@80."),
         )
+    _keep_counted(table)
     _keep_readings(table)
     columns = (
         _profiles(table, profile),
@@ -88,18 +89,36 @@ def read_readings(
     return Readings(table.source, rows, table.warnings, virtual)
 
 
+def _keep_counted(table: Table) -> None:
+    """Of one of our own reports or exports, keep only the readings that their run judged."""
+    place_of = {heading: place for place, heading in enumerate(table.headers)}
+    if not {"bench", "status"} <= place_of.keys():
+        return
+    if "number" in place_of and len(set(table.cells(place_of["number"]))) > 1:
+        raise InputError(
+            tr("{file} holds several runs.", file=table.source), tr("Keep the rows of one.")
+        )
+
+    def is_counted(row: Row) -> bool:
+        if "section" in place_of:  # a report, whose status words are translated
+            section = row.cell(place_of["section"])
+            counted, struck = section == "reading", section == "struck"
+        else:
+            counted = row.cell(place_of["status"]) in ("valid", "")
+            struck = not counted
+        if struck:
+            table.leave_out(row.number, tr("its run did not count it"))
+        return counted
+
+    table.keep_rows(is_counted)
+
+
 def _keep_readings(table: Table) -> None:
-    """Leave out the other sections of a report, unfilled rows, and means that were added below."""
-    is_report = table.has("bench") and "run" in table.texts("section")
+    """Leave out unfilled rows, and means that were added below."""
     measured = [table.place(column.name) for column in MEASURED if table.has(column.name)]
     labels = range(max(1, min(measured)))
 
     def is_reading(row: Row) -> bool:
-        if is_report:
-            section = row.cell(table.place("section"))
-            if section == "struck":
-                table.leave_out(row.number, tr("it was struck out in that run"))
-            return section == "reading"
         if all(is_blank(row.cell(place)) for place in measured):
             table.leave_out(row.number, tr("it holds no reading"))
         elif any(_SUMMARY_WORD.fullmatch(parse_heading(row.cell(at)).name) for at in labels):

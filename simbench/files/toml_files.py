@@ -1,5 +1,6 @@
 """TOML files checked against a schema."""
 
+import re
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,6 +18,8 @@ from simbench.language import joined, tr
 Model = TypeVar("Model", bound=BaseModel)
 
 _MOST_PROBLEMS = 20
+# tomli_w gives each number a line, which makes a table of pairs hard to edit.
+_NUMBER_LIST = re.compile(r"\[\n((?: +[-+.e0-9]+,\n)*? +[-+.e0-9]+),\n *\]")
 
 
 def read_toml(path: Path) -> dict[str, object]:
@@ -42,6 +45,7 @@ def validated(data: object, schema: type[Model], source: str) -> Model:
 
 def save_toml(path: Path, model: BaseModel, *, overwrite: bool = False) -> None:
     text = tomli_w.dumps(model.model_dump(mode="json", exclude_none=True, by_alias=True))
+    text = _NUMBER_LIST.sub(lambda found: f"[{' '.join(found[1].split())}]", text)
     with writing(path, overwrite=overwrite, make_folder=True) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 

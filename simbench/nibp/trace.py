@@ -5,6 +5,7 @@ outermost beats of at least a tenth of the tallest, and MAP is the top of a smoo
 rather than the single tallest beat, which noise and breathing move by several mmHg.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -41,12 +42,14 @@ FIGURES = (
     "rise_ms",
     "fall_ms",
 )
-LOWEST_RATE_HZ = 20
+LOWEST_RATE_HZ = 10
 HIGHEST_RATE_HZ = 20_000
 LONGEST_S = 3600
 
 _SHORTEST_S = 3.0
 _LEAST_SPAN_MMHG = 12.0
+_COARSE_RATE_HZ = 40
+_BROAD_TOP_MMHG = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +92,29 @@ def analyse_trace(pressure_mmhg: ArrayLike, rate_hz: float) -> TraceAnalysis:
     if not analyses:
         return TraceAnalysis().without(FIGURES, _why_no_beats(whole))
     best = max(analyses, key=lambda found: (found.map_mmhg is not None, len(found.beats)))
-    if len(analyses) == 1:
-        return best
-    warning = tr(
-        "The trace holds {count} inflations; the figures are for the one at {seconds:.0f} s.",
-        count=len(analyses),
-        seconds=best.beats[0].time_s,
-    )
-    return replace(best, warnings=(warning,))
+    return replace(best, warnings=tuple(_warnings(best, len(analyses), rate_hz)))
+
+
+def _warnings(analysis: TraceAnalysis, inflation_count: int, rate_hz: float) -> Iterator[str]:
+    if inflation_count > 1:
+        yield tr(
+            "The trace holds {count} inflations; the figures are for the one at {seconds:.0f} s.",
+            count=inflation_count,
+            seconds=analysis.beats[0].time_s,
+        )
+    if rate_hz < _COARSE_RATE_HZ:
+        yield tr(
+            "Samples are {step:.0f} ms apart, so the pulse's times are rough.", step=1000 / rate_hz
+        )
+    if analysis.peak_mmhg is not None:
+        is_top = analysis.envelope_height_mmhg > 0.9 * analysis.peak_mmhg
+        top = analysis.envelope_pressure_mmhg[is_top]
+        if np.ptp(top) > _BROAD_TOP_MMHG:
+            yield tr(
+                "The envelope's top is broad: MAP may lie from {low:.0f} to {high:.0f} mmHg.",
+                low=top[0],
+                high=top[-1],
+            )
 
 
 def oscillation(
@@ -105,8 +123,9 @@ def oscillation(
     """Times, and the pressure above the line through the valleys, while there are beats."""
     whole, first, last = prepared(pressure_mmhg, rate_hz), analysis.beats[0], analysis.beats[-1]
     period_s = 60 / (analysis.pulse_bpm or 60)
-    valleys_s = [*(beat.valley_s for beat in analysis.beats), last.valley_s + period_s]
-    part = whole.part(whole.index_at(first.valley_s), whole.index_at(valleys_s[-1]) + 1)
+    end_s = min(last.valley_s + period_s, whole.end_s)
+    valleys_s = [*(beat.valley_s for beat in analysis.beats), end_s]
+    part = whole.part(whole.index_at(first.valley_s), whole.index_at(end_s) + 1)
     level = without_steps(part)[0].smoothed(0.025 * period_s)
     time_s = part.start_s + np.arange(len(level)) / part.rate_hz
     above = level - np.interp(time_s, valleys_s, np.interp(valleys_s, time_s, level))

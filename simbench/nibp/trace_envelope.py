@@ -9,6 +9,7 @@ from simbench.nibp.trace_beats import Beat
 from simbench.nibp.trace_signal import Array
 
 OUTLIER_RATIO = 1.8
+_TALLEST_OVER_NEIGHBOURS = 1.15
 _GRID_MMHG = 0.5
 _TOP_SHARE = 0.92
 
@@ -44,14 +45,15 @@ def envelope_of(beats: list[Beat]) -> tuple[Array, Array]:
     """Smoothed height against rising pressure. Knocks and weak premature beats are left out."""
     undisturbed = [beat for beat in beats if not beat.disturbed]
     beats = undisturbed if len(undisturbed) > 3 else beats
-    ratios = heights_of(beats) / usual_heights(beats)
-    ratios[[0, -1]] = 1  # the ends are rightly smaller than their neighbours
+    heights = heights_of(beats)
+    ratios = heights / usual_heights(beats)
+    ratios[[0, -1]] = np.maximum(ratios[[0, -1]], 1)  # the ends are rightly smaller
     usual = (ratios < OUTLIER_RATIO) & (ratios > 1 / OUTLIER_RATIO)
-    points = sorted(
-        (beat.pressure_mmhg, beat.height_mmhg)
-        for beat, kept in zip(beats, usual, strict=True)
-        if kept
-    )
+    # A lesser knock would still move the top, so no beat may stand far above both neighbours.
+    neighbours = ndimage.maximum_filter(heights[usual], footprint=[1, 0, 1], mode="mirror")
+    capped = np.minimum(heights[usual], _TALLEST_OVER_NEIGHBOURS * neighbours)
+    beat_pressures = np.array([beat.pressure_mmhg for beat in beats])
+    points = sorted(zip(beat_pressures[usual], capped, strict=True))
     # Beats on one step of a stepped deflation count as one point.
     groups = [[points[0]]]
     for point in points[1:]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.nibp.trace_beats import Beat, find_beats, find_period_s
+from simbench.nibp.trace_beats import LONGEST_PERIOD_S, Beat, find_beats, find_period_s
 from simbench.nibp.trace_envelope import OUTLIER_RATIO, heights_of, periods_between, usual_heights
 from simbench.nibp.trace_signal import Array, Stretch, without_steps
 
@@ -28,6 +28,10 @@ def true_beats(stretch: Stretch, staircase_mmhg: float) -> list[Beat]:
     found = find_beats(level, period_s) if period_s else []
     if period_s is None or len(found) < LEAST_BEATS:
         return []
+    if _is_steadily_slower(found, period_s):  # a second wave in each pulse set the period
+        period_s = float(np.median(np.diff([beat.time_s for beat in found])))
+        if len(found := find_beats(level, period_s)) < LEAST_BEATS:
+            return []
     shapes = dict(zip(found, _shapes(level, found, period_s), strict=True))
     likeness = dict(zip(found, _likenesses(np.array(list(shapes.values()))), strict=True))
     beats = [beat for beat in found if likeness[beat] > _LEAST_LIKENESS]
@@ -41,6 +45,11 @@ def true_beats(stretch: Stretch, staircase_mmhg: float) -> list[Beat]:
     if not _is_heartbeat(beats, mean_shape, clearest):
         return []
     return _on_true_ramp(beats, stretch, level, stepping)
+
+
+def _is_steadily_slower(beats: list[Beat], period_s: float) -> bool:
+    low_s, high_s = np.percentile(np.diff([beat.time_s for beat in beats]), [20, 80])
+    return bool(1.4 * period_s < low_s and high_s < min(1.25 * low_s, LONGEST_PERIOD_S))
 
 
 def _is_heartbeat(beats: list[Beat], mean_shape: Array, likeness: float) -> bool:

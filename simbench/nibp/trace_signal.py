@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from scipy.signal import find_peaks
 
 Array = NDArray[np.float64]
 
@@ -15,6 +16,7 @@ _LEAST_STEP_MMHG = 3.0
 _LEAST_SWING_MMHG = 15.0
 _NEAR_TOP_MMHG = 4.0
 _EMPTY_CUFF_MMHG = 10.0
+_REFILL_MMHG = 40.0  # more than the pressure sags between strokes of a hand bulb
 
 
 @dataclass(frozen=True)
@@ -127,9 +129,16 @@ def inflations(whole: Stretch) -> list[tuple[Stretch | None, Stretch]]:
     inflated = np.r_[False, trend > min(low, 20) + _EMPTY_CUFF_MMHG, False]
     edges: list[int] = np.flatnonzero(np.diff(inflated)).tolist()
     found: list[tuple[Stretch | None, Stretch]] = []
-    for first, stop in list(pairwise(edges))[::2]:
+    spans = [span for run in list(pairwise(edges))[::2] for span in _split_at_refills(trend, *run)]
+    for first, stop in spans:
         if stop - first > whole.samples(2):
             run = trend[first:stop]
             near_top = first + np.flatnonzero(run > run.max() - _NEAR_TOP_MMHG)
             found.append((whole.part(first, near_top[-1] + 1), whole.part(near_top[0], stop)))
     return found
+
+
+def _split_at_refills(trend: Array, first: int, stop: int) -> list[tuple[int, int]]:
+    """A cuff may be pumped up again before it is empty."""
+    lows, _ = find_peaks(-trend[first:stop], prominence=_REFILL_MMHG)
+    return list(pairwise([first, *(first + lows).tolist(), stop]))

@@ -14,9 +14,9 @@ from simbench.nibp.trace import analyse_trace
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.trace_recording import record_trace
 from tests.conftest import REAL_DATA
-from tests.nibp.cuff_traces import COUNT_MMHG, random_cuff, real_traces
+from tests.nibp.cuff_traces import COUNT_MMHG, SPOILINGS, random_cuff, real_traces
 
-SEEDS = range(1000, 1300)  # none of these was looked at while the analysis was written
+SEEDS = range(1000, 1300)  # the analysis was tuned on seeds below 1000
 PRESETS = ("80/50", "100/65", "120/80", "150/100", "200/150", "70/40@140")
 
 
@@ -54,6 +54,27 @@ def real():
         f"\nOf {len(cuts)} cut pieces, {np.isnan(cuts).sum()} give a reason for MAP; "
         f"the others are within {np.nanmax(cuts):.1f} mmHg of the whole trace's."
     )
+
+
+def spoilt():
+    heading("The ten traces", "No MAP", "Direction right", "Pulse within 3", "MAP inside the range")
+    recordings = list(real_traces(REAL_DATA))
+    for name, spoil in SPOILINGS.items():
+        tallies = []
+        for labels, *recording in recordings:
+            pressure, rate_hz, speed = spoil(*recording)
+            found = analyse_trace(pressure, rate_hz)
+            pulse_bpm = speed * float(labels["source_pulse_bpm"] or labels["est_pulse_bpm"])
+            low, high = (float(labels[f"est_map_{end}_mmhg"]) for end in ("low", "high"))
+            tallies.append(
+                (
+                    found.map_mmhg is None,
+                    found.direction == labels["direction"],
+                    abs((found.pulse_bpm or 0) - pulse_bpm) <= 3,
+                    low <= (found.map_mmhg or 0) <= high,
+                )
+            )
+        row(name, *np.sum(tallies, axis=0))
 
 
 def errors_row(name, results):
@@ -128,5 +149,6 @@ if __name__ == "__main__":
         os.environ["SIMBENCH_HOME"] = scratch
         if REAL_DATA.is_dir():
             real()
+            spoilt()
         made_up()
         virtual_bench(Path(scratch))

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -31,8 +32,9 @@ def test_a_plot_is_drawn_and_not_replaced_unasked(cli, recording, tmp_path):
     assert cli("trace", recording, "--plot", tmp_path / "plot.doc").exit_code == 2
 
 
-def test_a_replayed_envelope_reads_as_the_recording_would(cli, recording):
+def test_a_replayed_envelope_reads_as_the_recording_would(cli, recording, home):
     assert "estimated" in cli("trace", recording, "--to-profile", "replay").stderr
+    assert re.search(r"\n +\[9[45]\.0, [01]\.\d+\],\n", (home / "profiles/replay.toml").read_text())
     reading = json.loads(cli("simulate", "replay", "--json").stdout)["cycles"][0]["reading"]
     # The bell curve crosses the virtual monitor's 0.55 and 0.75 at 118 and 79.
     assert (reading["systolic"], reading["diastolic"]) == pytest.approx((118, 79), abs=4)

@@ -109,7 +109,7 @@ def test_our_own_report_reads_back(cli, tmp_path, language, dialect):
 
 
 def test_readings_from_a_virtual_report_stay_marked(read):
-    found = read("section,profile,sys,dia,bench\nrun,,,,virtual\nreading,a,119,79,virtual\n")
+    found = read("section,profile,sys,dia,bench,status\nrun,,,,virtual\nreading,a,119,79,virtual")
     assert found.virtual
     assert "VIRTUAL" in found.warnings[0]
 
@@ -173,7 +173,26 @@ def test_many_unfilled_rows_are_counted_and_hide_no_other_warning(read):
     assert "row 18 is left out: it is a summary" in found.warnings[-1]
 
 
-def test_a_reading_that_a_report_shows_as_struck_is_left_out_with_a_warning(read):
-    found = read("section,profile,sys,dia,bench\nrun\nreading,a,119,79,file\nstruck,a,150,79,file")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "section,profile,sys,dia,status,bench\nreading,a,119,79,sah\nstruck,a,150,79,batal\nrun",
+        "number,profile,sys,dia,status,bench\n7,a,119,79,valid,file\n7,a,150,79,retaken,file",
+    ],
+)
+def test_a_reading_that_its_own_run_did_not_count_is_left_out(read, text):
+    found = read(text)
     assert [row.systolic for row in found.rows] == [119]
-    assert "row 4 is left out: it was struck out" in found.warnings[0]
+    assert "row 3 is left out: its run did not count it" in found.warnings[0]
+
+
+def test_an_export_reads_back_unless_it_holds_several_runs(cli, tmp_path):
+    (typed := tmp_path / "typed.csv").write_text(HEADER + "120/80@80,1,119,79,80")
+    export = ("records", "export", "--rows", "readings", "--overwrite", "--out", tmp_path / "e.csv")
+    cli("run", "sni-80601-2-30", "--readings", typed)
+    cli(*export)
+    assert read_readings(tmp_path / "e.csv").rows == read_readings(typed).rows
+    cli("run", "sni-80601-2-30", "--readings", typed)
+    cli(*export)
+    with pytest.raises(InputError, match="several runs"):
+        read_readings(tmp_path / "e.csv")

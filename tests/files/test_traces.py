@@ -54,7 +54,7 @@ def test_a_short_gap_is_bridged_with_a_warning(read):
         ("pressure", [RAMP], "--rate"),
         ("time_s,pressure", [np.r_[SECONDS[:100], SECONDS[:100]], RAMP], "row 102.* not later"),
         ("time_s,pressure", [SECONDS + 5 * (SECONDS >= 1), RAMP], "row 102.* gap of 5"),
-        ("time_s,pressure", [SECONDS * 100, RAMP], "needs 20 to 20000 samples"),
+        ("time_s,pressure", [SECONDS * 100, RAMP], "needs 10 to 20000 samples"),
         ("time_s,pressure", [SECONDS, RAMP * 10], "not a cuff pressure"),
         ("time_s,voltage_v", [SECONDS, RAMP], "cannot be turned into mmHg"),
         ("x,y,z", [SECONDS, RAMP, RAMP], "no column pressure_mmhg"),
@@ -84,7 +84,7 @@ def test_any_columns_give_an_even_trace_or_a_message(read, rows):
         assert refusal.cause
     else:
         assert np.isfinite(trace.pressure_mmhg).all()
-        assert 20 <= trace.rate_hz <= 20_000
+        assert 10 <= trace.rate_hz <= 20_000
 
 
 @pytest.mark.parametrize("form", ["23:59:{:06.3f}", "2026-05-03T10:15:{:06.3f}Z", "15:{:05.2f}"])

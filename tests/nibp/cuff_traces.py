@@ -104,3 +104,54 @@ def real_traces(real_data):
                 real_data / "cuff" / labels["file"], delimiter=",", skiprows=1
             ).T
             yield labels, pressure, (len(time_s) - 1) / (time_s[-1] - time_s[0])
+
+
+def _at_rate(new_hz):
+    def change(pressure, rate_hz):
+        places = np.arange(0, len(pressure) - 1, rate_hz / new_hz)
+        return np.interp(places, np.arange(len(pressure)), pressure), new_hz, 1
+
+    return change
+
+
+def _with_noise(sd_mmhg, step_mmhg=1e-6, new_hz=250):
+    def change(pressure, rate_hz):
+        pressure = _at_rate(new_hz)(pressure, rate_hz)[0]
+        noisy = pressure + np.random.default_rng(0).normal(0, sd_mmhg, len(pressure))
+        return np.round(noisy / step_mmhg) * step_mmhg, new_hz, 1
+
+    return change
+
+
+def _with_hum(pressure, rate_hz):
+    pressure = _at_rate(500)(pressure, rate_hz)[0]
+    return pressure + np.sin(2 * np.pi * 50 * np.arange(len(pressure)) / 500), 500, 1
+
+
+def _repeated(floor_mmhg):
+    """Three times over, the cuff falling only to `floor_mmhg` and refilling in between."""
+
+    def change(pressure, rate_hz):
+        pressure = np.maximum(pressure, floor_mmhg)
+        corners = [pressure[-1], floor_mmhg, floor_mmhg, pressure[0]]
+        between = np.interp(np.arange(0, 9, 1 / rate_hz), [0, 1, 4, 9], corners)
+        return np.r_[pressure, between, pressure, between, pressure], rate_hz, 1
+
+    return change
+
+
+SPOILINGS = {
+    "sampled at 50 Hz": _at_rate(50),
+    "sampled at 20 Hz": _at_rate(20),
+    "sampled at 10 Hz": _at_rate(10),
+    "0.2 mmHg of noise": _with_noise(0.2),
+    "0.5 mmHg of noise": _with_noise(0.5),
+    "10-bit steps, 0.3 mmHg of noise, 500 Hz": _with_noise(0.3, COUNT_MMHG, 500),
+    "whole mmHg, 100 Hz": _with_noise(0, 1, 100),
+    "1 mmHg of mains hum": _with_hum,
+    "played 1.6 times as fast": lambda pressure, rate_hz: (pressure, 1.6 * rate_hz, 1.6),
+    "played at 0.7 of the speed": lambda pressure, rate_hz: (pressure, 0.7 * rate_hz, 0.7),
+    "three inflations": _repeated(0),
+    "three inflations, never under 35 mmHg": _repeated(35),
+}
+"""Each gives a recording's new pressures and rate, and the factor on its pulse."""

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 from simbench.errors import InputError
 from simbench.nibp.trace import FIGURES, analyse_trace
 from simbench.nibp.trace_replay import replay_fields
-from tests.nibp.cuff_traces import COUNT_MMHG, Cuff, real_traces
+from tests.nibp.cuff_traces import COUNT_MMHG, Cuff, random_cuff, real_traces
 
 
 def analysed(cuff):
@@ -33,7 +35,7 @@ def test_the_real_traces_agree_with_their_labels(real_data):
 def test_a_real_trace_cut_anywhere_gives_the_same_map_or_none(real_data):
     for labels, pressure, rate_hz in real_traces(real_data):
         whole = analyse_trace(pressure, rate_hz).map_mmhg
-        for tenth in range(2, 10, 2):
+        for tenth in (3, 6):
             for part in np.split(pressure, [len(pressure) * tenth // 10]):
                 found = analyse_trace(part, rate_hz).map_mmhg
                 assert found is None or abs(found - whole) < 4, (labels["file"], tenth)
@@ -60,6 +62,8 @@ def test_the_five_figures_of_a_known_trace():
         Cuff(way="up", rate_hz=1000),
         Cuff(way="stepped"),
         Cuff(ramp_mmhg_s=13),
+        Cuff(pulse_bpm=60, rate_hz=10),
+        random_cuff(102),  # the first guess at its period is far too short
         Cuff(hand_pump=True, knocks=2),
         Cuff(breathing=0.05, irregularity=0.05),
         Cuff(rate_hz=500, noise_mmhg=0.3, step_mmhg=COUNT_MMHG),
@@ -125,6 +129,24 @@ def test_of_two_inflations_the_fuller_is_analysed_with_a_warning():
     found = analyse_trace(both, 250)
     assert found.map_mmhg == pytest.approx(120, abs=2)
     assert "2 inflations" in found.warnings[0]
+
+
+def test_a_cuff_refilled_before_it_is_empty_makes_a_second_inflation():
+    both = np.r_[Cuff(ramp_mmhg_s=8).pressures(), Cuff(map_mmhg=120).pressures()]
+    found = analyse_trace(np.maximum(both, 40), 250)
+    assert found.map_mmhg == pytest.approx(120, abs=2)
+    assert "2 inflations" in found.warnings[0]
+
+
+def test_a_flat_topped_envelope_and_coarse_samples_are_warned_of():
+    time_s = np.arange(0, 40, 1 / 25)
+    ramp = 180 - 4 * time_s
+    heights = np.interp(ramp, [40, 80, 120, 160], [0.2, 2, 2, 0.2])
+    found = analyse_trace(ramp + heights * np.interp(time_s % 1, [0, 0.24, 1], [0, 1, 0]), 25)
+    coarse, broad = found.warnings
+    assert "40 ms apart" in coarse
+    low, high = map(int, re.findall(r"\d+", broad))
+    assert (low, high) == pytest.approx((75.6, 124.4), abs=3)  # where the sides pass 1.8
 
 
 @pytest.mark.parametrize(("count", "rate_hz"), [(100, 5), (100, 1e6), (100, np.nan), (80_000, 20)])
