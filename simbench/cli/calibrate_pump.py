@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from simbench.cli.options import FILE, bench_options, json_option, overwrite_option
-from simbench.cli.output import note, show, show_json, show_table, warn
+from simbench.cli.output import chosen_language, note, show, show_json, show_table, warn
 from simbench.language import tr
 
 if TYPE_CHECKING:
@@ -56,7 +56,9 @@ def command(
     if plot:
         from simbench.reports.pump_plot import write_pump_plot
 
-        write_pump_plot(plot, learned.calibration, learned.observations, overwrite=overwrite)
+        write_pump_plot(
+            plot, learned.calibration, learned.observations, chosen_language(), overwrite=overwrite
+        )
     if as_json:
         figures = learned.calibration.model_dump(mode="json", exclude={"format"})
         show_json(figures | {"path": learned.path, "warnings": warnings})

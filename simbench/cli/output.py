@@ -17,9 +17,13 @@ def _shared() -> dict[str, Any]:
     return context.meta if context else {}
 
 
+def chosen_language() -> str:
+    """As given with `simbench --lang`."""
+    return _shared().get("language") or "en"
+
+
 def say(text: str) -> str:
-    """`text` in the language chosen with `simbench --lang`."""
-    return translate(text, _shared().get("language") or "en")
+    return translate(text, chosen_language())
 
 
 def show(text: str = "") -> None:

@@ -64,18 +64,27 @@ class Connection:
 
     @property
     def warnings(self) -> list[str]:
-        """What a user of real hardware must be told with every result."""
+        """All that the user of real hardware must be told."""
+        return [*self.result_warnings, *self._firmware_warnings]
+
+    @property
+    def result_warnings(self) -> list[str]:
+        """Those that qualify a result, and so belong in its record."""
         if self.bench.info.virtual or self.bench.pump.learned:
-            return self.rig_warnings
+            return self._sensor_warnings
         unlearned = tr(
             "This rig's pump has not been learned, so readings may be several mmHg off. "
             "Run: simbench calibrate pump --port auto"
         )
-        return [*self.rig_warnings, unlearned]
+        return [*self._sensor_warnings, unlearned]
 
     @property
     def rig_warnings(self) -> list[str]:
-        """Those about the sensor and the firmware."""
+        """Those that hold even while the pump is being learned."""
+        return [*self._sensor_warnings, *self._firmware_warnings]
+
+    @property
+    def _sensor_warnings(self) -> list[str]:
         bench, today = self.bench, datetime.date.today()
         if bench.info.virtual:
             return []
@@ -90,14 +99,18 @@ class Connection:
                     offset=bench.zero_offset_mmhg,
                 )
             )
-        if not bench.info.self_protecting:
-            warnings.append(
-                tr(
-                    "StandardFirmata cannot stop the pump if the computer dies or the cable is "
-                    "pulled. Stay at the bench, or upload our sketch: simbench firmware"
-                )
-            )
         return warnings
+
+    @property
+    def _firmware_warnings(self) -> list[str]:
+        if self.bench.info.virtual or self.bench.info.self_protecting:
+            return []
+        return [
+            tr(
+                "StandardFirmata cannot stop the pump if the computer dies or the cable is "
+                "pulled. Stay at the bench, or upload our sketch: simbench firmware"
+            )
+        ]
 
 
 @contextmanager
