@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simbench.cli.options import FILE, bench_options, encoding_option, json_option, overwrite_option
-from simbench.cli.output import note, show, show_json, show_table, warn
+from simbench.cli.output import chosen_language, note, show, show_json, show_table, warn
 from simbench.errors import InputError
 from simbench.language import tr
 
@@ -93,8 +93,7 @@ def command(
     if plot:
         from simbench.reports.trace_plot import write_trace_plot
 
-        language = click.get_current_context().meta.get("language") or "en"
-        write_trace_plot(plot, trace, analysis, title, language, overwrite=overwrite)
+        write_trace_plot(plot, trace, analysis, title, chosen_language(), overwrite=overwrite)
     if to_profile:
         from simbench.procedures.trace_profiles import save_replay
 
