@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from simbench.cli.options import FILE, bench_options, encoding_option, json_option
+from simbench.cli.options import FILE, bench_options, encoding_option, json_option, overwrite_option
 from simbench.cli.output import note, say, show, show_json, show_table, warn
 from simbench.language import tr
 
@@ -44,6 +44,7 @@ _MOST_ROWS_SHOWN = 45
 @click.option("--technician", metavar="NAME", help="Default: as in the settings.")
 @click.option("--show", "only_show", is_flag=True, help="Show the line in use; change nothing.")
 @click.option("--worksheet", type=FILE, help="Write a blank CSV to fill in; change nothing.")
+@overwrite_option
 @encoding_option
 @bench_options
 @json_option
@@ -55,6 +56,7 @@ def command(
     ask: bool,
     only_show: bool,
     worksheet: Path | None,
+    overwrite: bool,
     encoding: str | None,
     as_json: bool,
     **details: Any,
@@ -69,7 +71,7 @@ def command(
     if sum(map(bool, (file, only_show, worksheet))) > 1 or (only_show and details["drift"]):
         raise click.UsageError("Give only one of FILE, --show and --worksheet.")
     if worksheet:
-        sensor.write_worksheet(worksheet, form)
+        sensor.write_worksheet(worksheet, form, overwrite=overwrite)
         if as_json:
             show_json({"worksheet": worksheet})
         else:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simbench.cli.options import FILE, json_option, overwrite_option
-from simbench.cli.output import note, show, show_json, show_table, warn
+from simbench.cli.output import chosen_language, note, show, show_json, show_table, warn
 from simbench.language import joined, tr
 
 if TYPE_CHECKING:
@@ -135,8 +135,8 @@ def show_history(device: tuple[str, ...], as_json: bool) -> None:
     _show_runs(found.runs)
     if found.drifts:
         show()
-        headers = [tr("Check"), tr("Latest visits"), tr("Change"), tr("Per year"), tr("Limit")]
-        show_table(headers, map(_drift_row, found.drifts))
+        headers = [tr("Check"), tr("Unit"), tr("Latest visits"), tr("Change"), tr("Per year")]
+        show_table([*headers, tr("Limit")], map(_drift_row, found.drifts))
     return None
 
 
@@ -152,15 +152,12 @@ def show_history(device: tuple[str, ...], as_json: bool) -> None:
 @click.option("--decimal-comma", is_flag=True, help="Semicolons and decimal commas.")
 @overwrite_option
 @json_option
-@click.pass_context
-def export(
-    ctx: click.Context, out: Path, rows: Any, decimal_comma: bool, overwrite: bool, as_json: bool
-) -> None:
+def export(out: Path, rows: Any, decimal_comma: bool, overwrite: bool, as_json: bool) -> None:
     """Write all runs to one CSV table."""
     from simbench.records.export import export_runs
     from simbench.records.store import Store
 
-    language = ctx.meta.get("language") or "en"
+    language = chosen_language()
     with Store() as store:
         count = export_runs(
             store, out, rows, decimal_comma=decimal_comma, language=language, overwrite=overwrite
@@ -235,7 +232,9 @@ def _show_runs(runs: Sequence["Summary"]) -> None:
 
 def _drift_json(drift: "Drift") -> dict[str, Any]:
     return {
-        **drift.check.model_dump(include={"name", "profile", "quantity", "setting", "unit"}),
+        **drift.check.model_dump(
+            include={"name", "label", "profile", "quantity", "setting", "unit"}
+        ),
         "virtual": drift.virtual,
         "visits": [
             {"id": visit.run_id, "at": visit.at.isoformat(), "value": visit.value}
@@ -248,11 +247,14 @@ def _drift_json(drift: "Drift") -> dict[str, Any]:
 
 
 def _drift_row(drift: "Drift") -> list[object]:
+    from simbench.reports.wording import PLAIN
+
     check = drift.check
-    name = [check.profile, check.label, check.unit, tr("virtual") if drift.virtual else ""]
+    name = [check.profile, check.label, tr("virtual") if drift.virtual else ""]
     return [
         joined([part for part in name if part], ", "),
-        " → ".join(f"{visit.value:.1f}" for visit in drift.visits[-5:]),
-        *(None if value is None else f"{value:+.1f}" for value in (drift.change, drift.per_year)),
-        check.limit_text,
+        check.unit,
+        " → ".join(f"{visit.value:z.2f}" for visit in drift.visits[-5:]),
+        *(None if value is None else f"{value:+z.2f}" for value in (drift.change, drift.per_year)),
+        PLAIN.limit(check),
     ]

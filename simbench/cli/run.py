@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from simbench.cli.options import FILE, bench_options, encoding_option, json_option, overwrite_option
-from simbench.cli.output import error_json, note, show, show_json, show_table, warn
+from simbench.cli.output import chosen_language, error_json, note, show, show_json, show_table, warn
 from simbench.errors import InputError, SimbenchError
 from simbench.language import LANGUAGES, tr
 
@@ -61,10 +61,11 @@ def command(ctx: click.Context, /, choice: "BenchChoice", **options: Any) -> Non
     PROTOCOL is a name from --list, or a file. The exit status is 0 for a pass, 1 for a failed or
     incomplete run, 2 for bad input, and 3 for a fault or an interruption.
     """
+    from simbench.files.settings import load_settings
     from simbench.records.store import Store
     from simbench.reports.export import check_report_target
 
-    ctx.meta["language"] = options["lang"] or ctx.meta.get("language")
+    ctx.meta["language"] = options["lang"] or ctx.meta.get("language") or load_settings().language
     if options["list_only"]:
         return _list_protocols(options["as_json"])
     _check_usage(options, choice)
@@ -172,7 +173,6 @@ def _resume(store: "Store", run: str, choice: "BenchChoice", protocol: str | Non
 def _report(ctx: click.Context, ending: "Ending", options: dict[str, Any]) -> None:
     """The run is stored by now, so a report that cannot be written loses nothing."""
     from simbench.cli.run_output import record_json, show_record
-    from simbench.files.settings import load_settings
     from simbench.reports.export import write_report
 
     record, error, out = ending.record, ending.error, options["out"]
@@ -187,10 +187,9 @@ def _report(ctx: click.Context, ending: "Ending", options: dict[str, Any]) -> No
             )
         )
     elif out:
-        language = ctx.meta["language"] or load_settings().language
         how = {name: options[name] for name in ("decimal_comma", "overwrite")}
         try:
-            for warning in write_report(record, out, language, **how):
+            for warning in write_report(record, out, chosen_language(), **how):
                 warn(warning)
         except SimbenchError as unwritten:
             error = unwritten

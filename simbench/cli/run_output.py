@@ -6,9 +6,7 @@ from simbench.cli.output import say, show, show_table
 from simbench.language import joined, tr
 from simbench.records.record import Check, Record, Statistic
 from simbench.reports.particulars import conclusion, virtual_mark
-from simbench.reports.wording import Wording, check_name, quantity_name, series_name, verdict_word
-
-_PLAIN = Wording("en", decimal_comma=False)
+from simbench.reports.wording import PLAIN, check_name, quantity_name, series_name, verdict_word
 
 
 def record_json(record: Record) -> dict[str, Any]:
@@ -66,12 +64,12 @@ def _show_statistics(statistics: tuple[Statistic, ...]) -> None:
             series_name(one.profile, one.series),
             quantity_name(one.quantity),
             one.count,
-            _PLAIN.number(round(one.setting, 1)),
-            _PLAIN.number(one.mean, 1),
-            _PLAIN.number(one.sd, 1),
-            _PLAIN.number(one.error, 1, signed=True),
-            _PLAIN.number(one.reference_mean, 1),
-            _PLAIN.number(one.reference_error, 1, signed=True),
+            PLAIN.number(round(one.setting, 1)),
+            PLAIN.number(one.mean, 1),
+            PLAIN.number(one.sd, 1),
+            PLAIN.number(one.error, 1, signed=True),
+            PLAIN.number(one.reference_mean, 1),
+            PLAIN.number(one.reference_error, 1, signed=True),
         ][: len(headers)]
         for one in statistics
         if one.count
@@ -83,9 +81,9 @@ def _show_checks(checks: tuple[Check, ...]) -> None:
     rows = (
         [
             check_name(one),
-            f"{_PLAIN.result(one)} {one.unit}" if one.value is not None else None,
-            _PLAIN.uncertainty(one.uncertainty.u95 if one.uncertainty else None),
-            _PLAIN.limit(one) + ("" if one.verified else " *"),
+            f"{PLAIN.result(one)} {one.unit}" if one.value is not None else None,
+            PLAIN.uncertainty(one.uncertainty.u95 if one.uncertainty else None),
+            PLAIN.limit(one) + ("" if one.verified else " *"),
             joined([verdict_word(one.verdict), one.note], ". ")
             if one.note
             else verdict_word(one.verdict),

@@ -11,7 +11,12 @@ from simbench.files.settings import load_settings
 from simbench.language import joined, tr
 from simbench.procedures.connecting import Connection
 from simbench.procedures.operator import Command, Instruction, Operator, Progress, Question
-from simbench.procedures.progress_text import entry_line, progress_line, running_means
+from simbench.procedures.progress_text import (
+    entry_line,
+    failure_lines,
+    progress_line,
+    running_means,
+)
 from simbench.procedures.typed_operator import TypedOperator, commands_help, hint
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.entries import Measurement, Reading
@@ -60,6 +65,8 @@ class WatchedVirtualOperator(VirtualOperator, _Narrator):
 
 
 class TerminalOperator(TypedOperator, _Narrator):
+    _failed: tuple[str, ...] = ()
+
     def read_lines(self) -> None:
         """On a thread of its own, and past Python's buffer, whose lock would hold up the exit."""
         with suppress(OSError):
@@ -72,6 +79,11 @@ class TerminalOperator(TypedOperator, _Narrator):
         super().show(progress)
         if means := running_means(progress):
             note(means)
+        failed = failure_lines(progress)
+        for line in failed:
+            if line not in self._failed:
+                warn(line)
+        self._failed = failed
         note("")
         self.heading(progress)
         if progress.task:
@@ -84,5 +96,8 @@ class TerminalOperator(TypedOperator, _Narrator):
     def ask(self, question: Question) -> None:
         unit = f" ({question.unit})" if question.kind == "value" and question.unit else ""
         text = joined([question.text, unit], "")
-        note(joined([text, hint(question)], "\n  "))
+        lines = [text, hint(question)]
+        if self.unit == "kPa" and question.kind in ("reading", "manometer"):
+            lines.append(tr("Type pressures in kPa, as the settings say."))
+        note(joined(lines, "\n  "))
         super().ask(question)

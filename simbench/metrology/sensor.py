@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from simbench.language import joined, tr
-from simbench.metrology.uncertainty import Budget, Component, normal, rectangular
+from simbench.metrology.uncertainty import Budget, Component, rectangular
 from simbench.schema import Schema
 
 Direction = Literal["up", "down"]
@@ -155,11 +155,3 @@ class SensorCalibration(Schema):
         if not self.drift_checks:
             return [sensor]
         return [sensor, rectangular("drift", self.drift_checks[-1].max_error_mmhg)]
-
-
-def bench_components(
-    calibration: SensorCalibration, pressure_mmhg: float, simulator_u95_mmhg: float = 0
-) -> list[Component]:
-    """The bench's share of a budget. A static pressure has no simulator term."""
-    simulator = [normal("simulator", simulator_u95_mmhg)] if simulator_u95_mmhg else []
-    return [*calibration.components(pressure_mmhg), *simulator]

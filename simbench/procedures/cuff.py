@@ -144,7 +144,11 @@ class Cuff:
                 break
         self._close_bleed()
 
-    def empty(self) -> None:
+    def empty(self, patience_s: float = 0.0) -> None:
+        """`patience_s` spares the hand, when the monitor is already letting the air out."""
+        patient_until_s = self.bench.time_s + patience_s
+        while self.bench.time_s < patient_until_s and self.tick() >= _EMPTY_MMHG:
+            pass
         if self.tick() < _EMPTY_MMHG or self._vent_while(self._holds_air, 0):
             return
         text = tr("Open the bleed valve fully, until the cuff is empty.")

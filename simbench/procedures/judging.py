@@ -68,6 +68,10 @@ class Evidence:
             u95, bench_u95 = (budget.u95, budget.bench_u95) if budget else (None, None)
             decision = decide(value, lower, upper, rule=rule, u95=u95, bench_u95=bench_u95)
             fields.update(decision.model_dump(exclude={"rule"}), uncertainty=budget)
+            if decision.in_guard_band and decision.verdict != "pass":
+                fields["note"] = tr("Within the limit, but not once U95 is added.")
+            elif decision.in_guard_band and not decision.bench_too_uncertain:
+                fields["note"] = tr("Nearer to the limit than its U95.")
         return Check(
             step=self.step,
             value=None if value is None else round(value, 9),

@@ -1,4 +1,4 @@
-"""The two things that every part of a protocol file is made of: wording and limits."""
+"""The two things that every part of a protocol file is made of: text and limits."""
 
 from typing import Annotated, Any, Self
 
@@ -12,7 +12,7 @@ Number = Annotated[float, Field(strict=True)]
 Count = Annotated[int, Field(strict=True)]
 
 
-class Wording(Schema):
+class Bilingual(Schema):
     """Plain text, or `{ en = "...", id = "..." }`."""
 
     en: str = Field(pattern=r"\S", max_length=2000)
@@ -36,7 +36,7 @@ class Limit(Schema):
     """Of the setting, where that is wider than `within`."""
     min: Number | None = None
     max: Number | None = None
-    source: Wording
+    source: Bilingual
     verified: StrictBool = False
     """Whether someone has checked the figure against the source's own text."""
 

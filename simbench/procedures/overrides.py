@@ -9,7 +9,7 @@ from simbench.errors import InputError
 from simbench.files.home import home_folder
 from simbench.files.toml_files import load_toml, validated
 from simbench.language import tr
-from simbench.procedures.limits import Limit, Wording
+from simbench.procedures.limits import Bilingual, Limit
 from simbench.procedures.protocol import AnyStep
 from simbench.records.header import Device, folded
 from simbench.schema import Schema
@@ -23,7 +23,7 @@ class Override(Schema):
     """It also holds wherever that protocol is included in another."""
     step: str
     limits: dict[str, Limit] = Field(default_factory=dict)
-    leave_out: Wording | None = None
+    leave_out: Bilingual | None = None
     """Why this model cannot take the step at all."""
 
     @model_validator(mode="after")

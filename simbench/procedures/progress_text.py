@@ -3,6 +3,7 @@
 from simbench.language import joined, tr
 from simbench.procedures.operator import Progress
 from simbench.records.entries import STATUS_WORDS, Measurement, Reading
+from simbench.reports.wording import PLAIN, check_name
 
 
 def progress_line(progress: Progress) -> str:
@@ -35,6 +36,21 @@ def running_means(progress: Progress) -> str:
         diastolic=diastolic.mean,
         above=systolic.error,
         below=diastolic.error,
+    )
+
+
+def failure_lines(progress: Progress) -> tuple[str, ...]:
+    return tuple(
+        tr("Failed: {check}", check=check_name(check))
+        if check.value is None
+        else tr(
+            "Failed: {check}: {result}, limit {limit}",
+            check=check_name(check),
+            result=f"{PLAIN.result(check)} {check.unit}".strip(),
+            limit=PLAIN.limit(check),
+        )
+        for check in progress.checks
+        if check.verdict == "fail"
     )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from simbench.metrology.decision import Rule
-from simbench.procedures.limits import Number, Wording
+from simbench.procedures.limits import Bilingual, Number
 from simbench.procedures.steps.accuracy import Accuracy
 from simbench.procedures.steps.entered import Checklist, Conditions, Values
 from simbench.procedures.steps.envelopes import Envelopes
@@ -43,8 +43,8 @@ class Include(Schema):
 
 class Protocol(Schema):
     format: Literal[1] = 1
-    title: Wording
-    description: Wording | None = None
+    title: Bilingual
+    description: Bilingual | None = None
     subject: Literal["monitor", "bench"] = "monitor"
     decision_rule: Rule = "simple"
     resolution_mmhg: Number = Field(default=1, gt=0, le=10)

@@ -69,6 +69,11 @@ def _labels(plan: Plan, readings: Readings) -> dict[str, str]:
     used = [
         name for step in plan.steps.values() if isinstance(step, Accuracy) for name in step.profiles
     ]
+    if not used:
+        raise InputError(
+            tr("The protocol {name} takes no blood pressure readings.", name=plan.name),
+            tr("Name another protocol, or leave the file out."),
+        )
     for row in readings.rows:
         if problem := impossibility(_shown(row)):
             raise _refusal(readings, row, problem, tr("Correct the row, or remove it."))
@@ -79,7 +84,7 @@ def _labels(plan: Plan, readings: Readings) -> dict[str, str]:
                     readings,
                     row,
                     tr("the protocol has no readings at '{profile}'.", profile=row.profile),
-                    tr("Its profiles are: {names}.", names=", ".join(dict.fromkeys(used)) or "–"),
+                    tr("Its profiles are: {names}.", names=", ".join(dict.fromkeys(used))),
                 )
             labels[row.profile] = label
     return labels

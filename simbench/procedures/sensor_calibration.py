@@ -103,10 +103,12 @@ def line_in_use() -> SensorResult:
     return SensorResult(load_sensor_calibration(virtual=False), None, None)
 
 
-def write_worksheet(path: Path, form: FormName) -> None:
+def write_worksheet(path: Path, form: FormName, *, overwrite: bool = False) -> None:
     levels = load_sensor_method().form(form).levels()
     rows = [(level.pressure_mmhg, None, level.run, level.direction) for level in levels]
-    write_csv(path, [("pressure_mmhg", "voltage_v", "run", "direction"), *rows])
+    write_csv(
+        path, [("pressure_mmhg", "voltage_v", "run", "direction"), *rows], overwrite=overwrite
+    )
 
 
 def calibrate_from_file(path: Path, job: SensorJob, encoding: str | None = None) -> SensorResult:

@@ -185,7 +185,9 @@ class _Guide:
             mmhg=self.levels[index].pressure_mmhg,
         )
         if self.rig:
-            hint = tr("(The virtual reference shows {mmhg:.1f}.)", mmhg=self.rig.reference_mmhg)
+            hint = tr(
+                "(The virtual reference shows {mmhg:.1f} mmHg.)", mmhg=self.rig.reference_mmhg
+            )
             text = joined([text, hint])
         return Question("manometer", text, key="reference", unit="mmHg")
 

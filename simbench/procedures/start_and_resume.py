@@ -29,12 +29,12 @@ def start_run(
 ) -> Ending:
     """Run `plan`, which must have been loaded for `details.device`, as far as it goes."""
     bench = bench_used(connection, plan, shape)
-    header = new_header(plan, details or Details(), bench, connection.warnings)
+    header = new_header(plan, details or Details(), bench, connection.result_warnings)
     run_id = store.begin(header)
     with store.working_on(run_id):
         run = OpenRun(store, store.load(run_id), plan)
         run.add_given(answers)
-        for warning in header.warnings:
+        for warning in dict.fromkeys([*header.warnings, *connection.warnings]):
             operator.warn(warning)
         return _go(run, connection, operator)
 
@@ -45,13 +45,13 @@ def resume_run(store: Store, run_id: int, connection: Connection, operator: Oper
         record = store.load(run_id)
         check_resumable(record, connection.bench.info.virtual)
         run = OpenRun(store, record, stored_plan(record))
-        warnings = [*take_up(record, connection), *connection.warnings]
+        warnings = [*take_up(record, connection), *connection.result_warnings]
         run.note(
             Note(kind="resumed", text=tr("Resumed after entry {number}.", number=len(run.entries)))
         )
         for warning in warnings:
             run.note(Note(kind="warning", text=warning))
-        for warning in dict.fromkeys([*record.warnings, *warnings]):
+        for warning in dict.fromkeys([*record.warnings, *warnings, *connection.warnings]):
             operator.warn(warning)
         if record.device.label:
             text = tr(

@@ -19,6 +19,7 @@ from simbench.records.fields import StoredTrace
 _SHARE_OF_LIMIT = 0.96
 _BELOW_RELIEF_MMHG = 8.0
 _RESTING_MMHG = 4.0
+_OWN_EXHAUST_S = 6.0
 
 
 class StepTools:
@@ -178,7 +179,7 @@ class StepTools:
         """Empty a cuff that the bench inflated."""
         self.bench.pump_off()
         if self._manometer_mode is not None:
-            self.cuff.empty()
+            self.cuff.empty(patience_s=_OWN_EXHAUST_S if self._mode_lost else 0)
         self.drop_limit()
 
     def leave_manometer_mode(self) -> None:

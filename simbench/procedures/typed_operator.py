@@ -131,6 +131,7 @@ class TypedOperator(Operator):
 
     def __init__(self, *, unit: str = "mmHg", hands: Operator | None = None) -> None:
         self.question: Question | None = None
+        self.unit = unit
         self._mmhg_per_unit = MMHG_PER_KPA if unit == "kPa" else 1.0
         self._hands = hands or Operator()
         self._inbox: queue.SimpleQueue[str | Command] = queue.SimpleQueue()

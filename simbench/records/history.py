@@ -98,9 +98,15 @@ def history(store: Store, device: Device) -> History:
 def _comparable(record: Record) -> dict[tuple[object, ...], list[Check]]:
     """A record's judged values by what they measure, whatever the protocol and the series."""
     rooms = record.protocol.room_steps
+    steps = record.protocol.content.get("steps", ())
+    neonatal = {step["id"] for step in steps if step.get("neonatal")}
     groups: dict[tuple[object, ...], list[Check]] = defaultdict(list)
     for check in record.checks:
         if check.value is not None and check.verdict != "incomplete" and check.step not in rooms:
             key = (record.is_virtual, check.name, check.profile, check.quantity, check.setting)
-            groups[(*key, check.unit)].append(check)
+            is_neonatal = check.step in neonatal
+            label = tr("{check} (neonatal)", check=check.label) if is_neonatal else check.label
+            groups[(*key, check.unit, is_neonatal)].append(
+                check.model_copy(update={"label": label})
+            )
     return groups

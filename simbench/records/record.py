@@ -72,16 +72,6 @@ class Check(Schema):
         is_low = self.value is not None and self.value < (self.lower + self.upper) / 2
         return self.lower if is_low and self.lower != -self.upper else self.upper
 
-    @property
-    def limit_text(self) -> str:
-        if self.lower is None:
-            return "" if self.upper is None else f"≤ {self.upper:g}"
-        if self.upper is None:
-            return f"≥ {self.lower:g}"
-        return (
-            f"±{self.upper:g}" if self.lower == -self.upper else f"{self.lower:g} … {self.upper:g}"
-        )
-
 
 class Outcome(Schema):
     verdict: Verdict = "incomplete"

@@ -57,6 +57,12 @@ def _grams(word: str, letters: int) -> set[str]:
     return {word[at : at + letters].encode().hex() for at in range(len(word) - letters + 1)}
 
 
+def _covering_grams(word: str) -> set[str]:
+    """The fewest that hold every letter, since each one costs a look-up."""
+    starts = [*range(0, len(word) - GRAM_LETTERS, GRAM_LETTERS), -GRAM_LETTERS]
+    return {word[at:][:GRAM_LETTERS].encode().hex() for at in starts}
+
+
 def index_terms(text: str) -> str:
     sizes = range(1, GRAM_LETTERS + 1)
     return " ".join(
@@ -73,7 +79,7 @@ def search_query(
     conditions: list[tuple[str, Any]] = []
     if words:
         tables, order = "search CROSS JOIN runs ON runs.id = search.rowid", "search.rowid"
-        grams = {gram for word in words for gram in _grams(word, min(len(word), GRAM_LETTERS))}
+        grams = {gram for word in words for gram in _covering_grams(word)}
         conditions.append(("search MATCH ?", " ".join(grams)))
         conditions += [("instr(search_text, ?)", word) for word in words]
     if verdict:

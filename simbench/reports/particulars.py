@@ -168,6 +168,14 @@ def _sensor_facts(sensor: SensorCalibration) -> Iterator[Fact]:
 def warnings(record: Record, wording: Wording) -> list[str]:
     """The record's own warnings, and those that no report may lack, each once."""
     texts = record.all_warnings
+    if record.bench.kind == "file":
+        texts.append(
+            tr(
+                "The readings come from the file {name}. "
+                "Nothing is known of the simulator that gave them, or of its calibration.",
+                name=record.bench.readings_file,
+            )
+        )
     sensor, day = record.bench.sensor, record.started_at.date()
     if sensor and sensor.state(day) != "valid":
         texts.insert(0, sensor.state_text(day))

@@ -41,7 +41,7 @@ class ResultTables:
     def of_step(self, step: StepUsed, checks: list[Check]) -> Iterator[Block]:
         statistics = [one for one in self.record.statistics if one.step == step.id]
         compared = any(one.reference_mean is not None for one in statistics)
-        remarks = list(dict.fromkeys(filter(None, map(_remark, checks))))
+        remarks = list(dict.fromkeys(check.note for check in checks if check.note))
         others = checks
         if statistics and (compared or self.record.protocol.subject == "bench"):
             yield from validation_tables(statistics, checks, self.wording)
@@ -164,8 +164,8 @@ class ResultTables:
 
     def _verdict(self, check: Check, remarks: list[str]) -> Cell:
         marks = [_GUARD_BAND] if self._mixed_rules and check.decision_rule == "guard-band" else []
-        if remark := _remark(check):
-            marks.append(_letters(remarks.index(remark)))
+        if check.note:
+            marks.append(_letters(remarks.index(check.note)))
         return verdict_cell(check.verdict, ",".join(marks))
 
     def _notes(
@@ -183,12 +183,6 @@ class ResultTables:
             yield _TOO_UNCERTAIN, too_uncertain_text()
         for index, remark in enumerate(remarks):
             yield _letters(index), remark
-
-
-def _remark(check: Check) -> str:
-    if check.note or not check.in_guard_band or check.verdict == "pass":
-        return check.note
-    return tr("Within the limit, but not once U95 is added.")
 
 
 def _name_column(statistics: list[Statistic]) -> str:

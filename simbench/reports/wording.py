@@ -71,6 +71,10 @@ class Wording:
         return f"±{upper}" if is_error(check) else f"{lower} … {upper}"
 
 
+PLAIN = Wording("en", decimal_comma=False)
+"""For figures on a screen."""
+
+
 def _rounded(value: float | None, places: int) -> float | None:
     return None if value is None else round(value, places)
 

@@ -7,7 +7,15 @@ from tests.procedures.running import run_virtual
 
 MONITORS = ("medium", "fast", "slow", "inflating")
 INSPECTIONS = ("inspection-adult", "inspection-neonatal")
-FAULTS = ("leak=12", "stuck-relief", "slow-exhaust=15", "hold=180", "gain=5", "offset=5")
+FAULTS = (
+    "leak=12",
+    "stuck-relief",
+    "slow-exhaust=15",
+    "hold=180",
+    "gain=5",
+    "offset=5",
+    "drift=0.2",
+)
 LEAKS_MMHG_MIN = (2, 6, 12)
 SEEDS = range(5)
 

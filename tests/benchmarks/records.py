@@ -1,5 +1,8 @@
 """Listing and searching 100 and 10,000 runs, beside a plain LIKE scan of the same table."""
 
+import os
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -53,14 +56,28 @@ def milliseconds(path, job):
     return 1000 * (time.process_time() - began)
 
 
+def command_milliseconds(path):
+    """The slowest search as a user meets it, with the program's start. Not on Windows."""
+    command = [sys.executable, "-m", "simbench", "records", "list", "omron", "du-120"]
+    environment = {**os.environ, "SIMBENCH_HOME": str(path.parent)}
+    before = os.times()
+    subprocess.run(command, env=environment, capture_output=True, check=True)
+    after = os.times()
+    return 1000 * (sum(after[2:4]) - sum(before[2:4]))
+
+
+def row(name, rounds):
+    few, many = map(median, zip(*rounds, strict=True))
+    print(f"| {name} | {few:.2f} | {many:.2f} | {many / few:.2f} |")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        paths = [fill(Path(folder) / f"{runs}.sqlite", runs) for runs in (100, 10_000)]
+        paths = [fill(Path(folder, str(runs), "records.sqlite"), runs) for runs in (100, 10_000)]
         print("| Job | 100 runs, ms | 10,000 runs, ms | Ratio |\n|---|---|---|---|")
         for name, job in JOBS.items():
-            rounds = [[milliseconds(path, job) for path in paths] for _ in range(ROUNDS)]
-            few, many = map(median, zip(*rounds, strict=True))
-            print(f"| {name} | {few:.2f} | {many:.2f} | {many / few:.2f} |")
+            row(name, [[milliseconds(path, job) for path in paths] for _ in range(ROUNDS)])
+        row("The whole command", [list(map(command_milliseconds, paths)) for _ in range(7)])
 
 
 if __name__ == "__main__":

@@ -76,3 +76,8 @@ def test_with_no_port_it_is_a_rehearsal(cli):
 def test_what_cannot_work_is_refused_before_it_starts(cli, options, cause):
     result = cli("calibrate", "sensor", *options)
     assert result.exit_code == 2 and cause in result.stderr
+
+
+def test_a_worksheet_is_replaced_only_when_asked(cli, tmp_path):
+    command = ("calibrate", "sensor", "--worksheet", tmp_path / "blank.csv")
+    assert [cli(*command, *more).exit_code for more in ((), (), ("--overwrite",))] == [0, 2, 0]

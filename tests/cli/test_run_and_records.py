@@ -4,6 +4,7 @@ import json
 import pytest
 
 from simbench.cli.terminal_operator import TerminalOperator
+from simbench.files.settings import Settings, save_settings
 from simbench.procedures.virtual_operator import VirtualOperator
 from tests.procedures.running import accuracy, limit, protocol_file, readings_file, run_virtual
 
@@ -106,11 +107,11 @@ def test_validation_compares_with_the_reference_and_cannot_pass_without_it(cli, 
     ]
 
 
-def test_the_terminal_shows_each_instruction_the_time_left_and_the_running_mean(tmp_path, capsys):
+def test_the_terminal_shows_each_instruction_the_running_mean_and_a_failure(tmp_path, capsys):
     class Typing(TerminalOperator):
         def ask(self, question):
             super().ask(question)
-            self.submit("119 79 80" if question.kind == "reading" else "")
+            self.submit("119 75 80" if question.kind == "reading" else "")
 
     run_virtual(
         protocol_file(tmp_path, accuracy(1)),
@@ -118,8 +119,20 @@ def test_the_terminal_shows_each_instruction_the_time_left_and_the_running_mean(
     )
     shown = capsys.readouterr()
     assert not shown.out
-    for text in ("min left", "Start the monitor.", "Stored #1: 119/79 80", "error -1.0/-1.0"):
+    for text in ("min left", "Start the monitor.", "Stored #1: 119/75 80", "error -1.0/-5.0"):
         assert text in shown.err
+    assert shown.err.count("Failed: ") == 1
+    assert "Diastolic: mean error: −5.00 mmHg, limit ±3" in shown.err
+
+
+def test_prompts_follow_the_language_in_the_settings(cli, good):
+    save_settings(Settings(language="id"))
+    assert "LULUS" in cli("run", "quick-check", "--readings", good).stdout
+
+
+def test_readings_cannot_be_their_own_reference(cli, good):
+    result = cli("run", "quick-check", "--readings", good, "--reference", good)
+    assert (result.exit_code, "own reference" in result.stderr) == (2, True)
 
 
 def test_a_broken_protocol_does_not_hide_the_others_from_the_list(cli, home):

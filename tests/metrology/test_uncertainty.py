@@ -6,9 +6,13 @@ import pytest
 
 from simbench.files.sensor_calibration import load_sensor_calibration
 from simbench.metrology.decision import decide
-from simbench.metrology.sensor import DriftCheck, DriftLevel, bench_components
+from simbench.metrology.sensor import DriftCheck, DriftLevel
 from simbench.metrology.uncertainty import Budget, combine, normal, point_budget, rectangular
+from simbench.procedures.judging import Evidence
+from simbench.procedures.plan import load_plan
+from simbench.records.header import BenchUsed
 from tests.metrology.points import DAY, fitted
+from tests.records.samples import header, reading
 
 PAGE = Path(__file__).parents[2] / "docs" / "calibration.md"
 
@@ -26,10 +30,13 @@ def test_the_budget_worked_by_hand_in_the_docs_agrees_with_the_program():
         }
     )
 
-    budget = point_budget(
-        [*map(float, readings[1].split(",")), float(readings[2])],
-        bench_components(sensor, 120, simulator_u95_mmhg=2),
-    )
+    plan = load_plan("routine-calibration")
+    bench = BenchUsed(kind="hardware", sensor=sensor)
+    run = header().model_copy(update={"bench": bench, "profiles": plan.profiles_used()})
+    entries = [reading(float(value)) for value in [*readings[1].split(","), readings[2]]]
+
+    checks = plan.steps["accuracy"].checks(Evidence(run, "accuracy", entries, resolution_mmhg=1))
+    budget = next(check for check in checks if check.setting == 120).uncertainty
 
     terms = [component.standard_uncertainty for component in budget.components]
     by_program = [*terms, budget.standard_uncertainty, budget.dof, budget.k, budget.u95]

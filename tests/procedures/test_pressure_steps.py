@@ -151,6 +151,12 @@ def test_a_stuck_relief_valve_is_pushed_no_further_than_the_ceiling():
     assert 329 < taken.trace.pressure_mmhg.max() < 333
 
 
+def test_nobody_is_asked_to_bleed_a_cuff_that_the_monitor_empties():
+    ending, typist = run_typed("overpressure", [("confirm", "y")], vent=False)
+    assert ending.record.checks[0].value == pytest.approx(297, abs=0.5)
+    assert "open-bleed" not in typist.told
+
+
 def test_a_hose_that_blows_off_is_no_relief_valve():
     ending, _ = run_typed("overpressure", [("confirm", "n")] * 2)
     assert ending.record.verdict == "incomplete"
@@ -199,3 +205,4 @@ def test_the_bench_holds_a_pressure_through_a_serial_port(tmp_path):
     assert record.checks[0].value == pytest.approx(0.87, abs=0.2)
     assert record.bench.kind == "hardware"
     assert any("uncalibrated" in warning for warning in record.all_warnings)
+    assert not any("Stay at the bench" in warning for warning in record.all_warnings)

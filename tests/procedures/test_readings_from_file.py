@@ -157,9 +157,17 @@ def test_a_guard_band_takes_the_uncertainty_off_the_limit(tmp_path, systolic, ve
     # 1.96 × √(1² + 0.5²/3), since six equal readings show no scatter
     assert check.uncertainty.u95 == pytest.approx(2.040, abs=0.001)
     assert (check.verdict, check.in_guard_band) == (verdict, verdict == "fail")
+    assert ("once U95 is added" in check.note) == (verdict == "fail")
     assert not check.bench_too_uncertain
 
 
 def test_a_bench_too_uncertain_for_the_limit_is_said_to_be(tmp_path):
     record = judge(tmp_path, "quick-check", [("120/80", 1, 120, 80, 80)] * 3)
     assert any("uncertainty is too large" in warning for warning in record.all_warnings)
+
+
+@pytest.mark.parametrize(("systolic", "noted"), [(122, False), (123, True)])
+def test_a_pass_nearer_to_the_limit_than_its_uncertainty_says_so(tmp_path, systolic, noted):
+    rows = [("120/80", 1, systolic, 80, 80)] * 2
+    check = judge(tmp_path, protocol_file(tmp_path, accuracy(2)), rows).checks[0]
+    assert (check.verdict, "Nearer to the limit" in check.note) == ("pass", noted)

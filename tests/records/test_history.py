@@ -1,7 +1,11 @@
 import pytest
 
 from simbench.errors import InputError
+from simbench.procedures.headers import Details
+from simbench.records.header import Device
 from simbench.records.history import find_device, history
+from simbench.records.store import Store
+from tests.procedures.running import run_virtual
 from tests.records.samples import finished_run
 
 
@@ -26,3 +30,14 @@ def test_a_device_must_be_named_beyond_doubt(store):
         find_device(store, "1")
     with pytest.raises(InputError, match="No device"):
         find_device(store, "philips")
+
+
+def test_a_monitors_neonatal_mode_is_no_drift_from_its_adult_mode():
+    for name in ("overpressure", "overpressure-neonatal"):
+        run_virtual(name, details=Details(Device(serial="A1")))
+    with Store() as runs:
+        drifts = history(runs, Device(serial="A1")).drifts
+    assert [(drift.check.label, drift.change) for drift in drifts] == [
+        ("Relief pressure", None),
+        ("Relief pressure (neonatal)", None),
+    ]

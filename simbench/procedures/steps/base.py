@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, model_validator
 from simbench.language import tr
 from simbench.nibp.profile import ADULT_LIMIT_MMHG, NEONATAL_LIMIT_MMHG
 from simbench.procedures.judging import Evidence
-from simbench.procedures.limits import Key, Limit, Wording
+from simbench.procedures.limits import Bilingual, Key, Limit
 from simbench.records.entries import Measurement, Reading
 from simbench.records.record import Check, Statistic
 from simbench.schema import Schema
@@ -44,7 +44,7 @@ class Step(Schema):
     kind: str
     id: Key = ""
     """Overrides and records name the step by it. By default, its kind."""
-    title: Wording | None = None
+    title: Bilingual | None = None
     limits: dict[str, Limit] = Field(default_factory=dict)
 
     required_limits: ClassVar[tuple[str, ...]] = ()

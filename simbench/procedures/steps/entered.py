@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 from simbench.language import tr
 from simbench.metrology.decision import within
 from simbench.procedures.judging import Evidence
-from simbench.procedures.limits import Key, Wording
+from simbench.procedures.limits import Bilingual, Key
 from simbench.procedures.operator import Answer, NotApplicable, Question
 from simbench.procedures.steps.base import Step, Task, no_repeats
 from simbench.records.entries import Measurement, Source
@@ -24,7 +24,7 @@ SECONDS_AN_ITEM = 15
 
 class Item(Schema):
     key: Key
-    text: Wording
+    text: Bilingual
     may_not_apply: StrictBool = False
 
 
@@ -68,7 +68,7 @@ class AnsweredStep(Step):
 
 class Checklist(AnsweredStep):
     kind: Literal["checklist"]
-    source: Wording
+    source: Bilingual
     verified: StrictBool = False
 
     def default_title(self) -> str:
