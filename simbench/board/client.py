@@ -18,7 +18,7 @@ from simbench.board.framing import Framer, Message
 from simbench.board.interface import PWM_STEPS
 
 BAUD = 57600
-ANSWER_WITHIN_S = 6.0  # opening the port resets an Uno, which answers 2 to 4 s later
+ANSWER_WITHIN_S = 8.0  # opening the port resets an Uno, which answers 2 to 4 s later
 ASK_EVERY_S = 0.5
 NAME_WITHIN_S = 0.5
 DRAIN_WITHIN_S = 0.2
@@ -68,7 +68,7 @@ class FirmataClient(pyfirmata2.Board):
         """Whether this is what the firmware says unasked when it starts."""
         if message.status == REPORT_VERSION:
             return tuple(message.data) == self.firmata_version
-        return _is_firmware_report(message)
+        return _is_firmware_report(message) and tuple(message.data[1:3]) == self.firmware_version
 
     def receive(self, *, wait: bool = True) -> list[Message]:
         """The whole, valid messages that have come; waits no longer than the port's timeout."""
@@ -82,9 +82,12 @@ class FirmataClient(pyfirmata2.Board):
         self.sp.write(bytes([END_SYSEX, ANALOG_MESSAGE | self.pump_pin, level & 0x7F, level >> 7]))
 
     def stop_and_reset(self) -> None:
-        """All outputs low and all reporting off. Pin modes must be set again afterwards."""
+        """The pump and all reporting off. Pin modes must be set again afterwards.
+
+        Line noise often reads as one SYSTEM_RESET, so our sketch wants two while it streams.
+        """
         self.write_pump(0)
-        self.sp.write(bytes([END_SYSEX, SYSTEM_RESET]))
+        self.sp.write(bytes([END_SYSEX, SYSTEM_RESET, SYSTEM_RESET]))
 
     def exit(self) -> None:
         if not self.sp.is_open:

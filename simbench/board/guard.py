@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from simbench.board import link_faults
 from simbench.board.interface import FULL_SCALE_COUNTS, Board, SampleBlock
 from simbench.board.plausibility import SignalWatch
-from simbench.errors import HardwareError, Interrupted
+from simbench.board.signals import on_console_close
+from simbench.errors import Fault, HardwareError, Interrupted
 
 CEILING_MMHG = 360.0
 """No caller can set a higher limit: not even the overpressure test."""
@@ -52,10 +54,13 @@ class PumpGuard:
                 take(block)
                 if self.time_s >= until_s - 0.5 / block.rate_hz:
                     return
-        except BaseException as error:
+        except HardwareError as error:
+            if error.fault == Fault.OVERPRESSURE and self._fault is None:
+                raise self.trip(link_faults.over_limit(self.limit_mmhg)) from None
+            self.trip(error)
+            raise
+        except BaseException:
             self.pump_off()
-            if isinstance(error, HardwareError):
-                self.trip(error)
             raise
 
     def book_pulse(self, start_s: float, width_s: float, duty: float) -> None:
@@ -138,6 +143,9 @@ def close_all_boards() -> None:
     """The last resort, from any thread: every pump off and every port freed."""
     for guard in list(_open_guards):
         guard.close()
+
+
+on_console_close(close_all_boards)
 
 
 def _clamped(value: float, highest: float) -> float:

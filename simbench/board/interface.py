@@ -39,6 +39,8 @@ class SampleBlock:
     lost_samples: int = 0
     """Samples that never arrived, and were filled in from their neighbours."""
     dropped_bytes: int = 0
+    mistimed_pulses: int = 0
+    """Pulses left out or drawn out, because the computer that times them was late."""
 
     @property
     def end_s(self) -> float:

@@ -151,7 +151,10 @@ class SerialLink(ABC):
                 try:
                     self._drive(changed=True)
                 except OSError:
-                    self._fail(link_faults.unplugged(self.info.port))
+                    self._lose_port()
+
+    def _lose_port(self) -> None:
+        self._fail(link_faults.unplugged(self.info.port))
 
     def _fail(self, fault: HardwareError) -> None:
         if self._fault is None:
@@ -179,7 +182,7 @@ class SerialLink(ABC):
                         self._drive(changed=False)
         except OSError:
             with self._lock:
-                self._fail(link_faults.unplugged(self.info.port))
+                self._lose_port()
         finally:  # whatever else ended the thread, nobody may be left waiting with the pump on
             with self._lock:
                 self._fail(link_faults.stale_samples())
@@ -246,7 +249,7 @@ class SerialLink(ABC):
 
     def _fail_over_limit(self) -> None:
         at_rail = self._latest_counts >= RAIL_COUNTS
-        self._fail(link_faults.sensor_at_top() if at_rail else link_faults.over_limit())
+        self._fail(link_faults.sensor_at_rail() if at_rail else link_faults.over_limit())
 
     def _note_loss(self, lost_s: float) -> None:
         self._damage_s += lost_s

@@ -101,19 +101,25 @@ def host_stalled() -> HardwareError:
     )
 
 
-def over_limit() -> HardwareError:
-    return HardwareError(
-        Fault.OVERPRESSURE,
-        tr("Overpressure: the cuff went over the limit, so the pump was stopped."),
-        tr("Let the air out. Check the hoses for kinks, and the monitor's patient mode."),
+def over_limit(limit_mmhg: float | None = None) -> HardwareError:
+    """A link knows its limit only in counts; the guard says it again in mmHg."""
+    cause = (
+        tr("The pressure passed the limit. The pump is off.")
+        if limit_mmhg is None
+        else tr("The pressure passed the limit of {top:g} mmHg. The pump is off.", top=limit_mmhg)
     )
+    remedy = tr(
+        "Release the cuff and look for a kinked hose. "
+        "For a neonatal profile, put the monitor in neonatal mode."
+    )
+    return HardwareError(Fault.OVERPRESSURE, cause, remedy)
 
 
-def sensor_at_top() -> HardwareError:
+def sensor_at_rail() -> HardwareError:
     return HardwareError(
         Fault.SENSOR_RAIL,
-        tr("The pressure sensor reads at its upper rail, so the pump was stopped."),
-        tr("Check the sensor's ground wire, and that its output does not touch 5 V."),
+        tr("The pressure sensor reads the end of its range. The pump is off."),
+        tr("Check its 5 V, ground and signal wires, and the pin in the settings."),
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from simbench.board import link_faults
 from simbench.board.interface import FULL_SCALE_COUNTS, SampleBlock
 from simbench.errors import Fault, HardwareError
 from simbench.language import tr
@@ -56,23 +57,9 @@ class SignalWatch:
             return
         at_top = counts >= FULL_SCALE_COUNTS - _RAIL_COUNTS
         if _lasts(counts <= _RAIL_COUNTS, needed) or _lasts(at_top, needed):
-            raise HardwareError(
-                Fault.SENSOR_RAIL,
-                tr("The pressure sensor reads the end of its range. The pump is off."),
-                tr("Check its 5 V, ground and signal wires, and the pin in the settings."),
-            )
+            raise link_faults.sensor_at_rail()
         if _lasts((counts > limit_counts) & ~at_top, needed):
-            raise HardwareError(
-                Fault.OVERPRESSURE,
-                tr(
-                    "The pressure passed the limit of {top:g} mmHg. The pump is off.",
-                    top=limit_mmhg,
-                ),
-                tr(
-                    "Release the cuff and look for a kinked hose. "
-                    "For a neonatal profile, put the monitor in neonatal mode."
-                ),
-            )
+            raise link_faults.over_limit(limit_mmhg)
 
     def check_alive(self, block: SampleBlock, pressure_mmhg: float, pumped_s: float) -> None:
         """An empty cuff may well read constant; a missing rise there is `check_rise`'s to find."""

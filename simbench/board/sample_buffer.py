@@ -31,6 +31,7 @@ class SampleBuffer:
         self.pressure = Channel()
         self.ecg = Channel() if ecg else None
         self.dropped_bytes = 0
+        self.mistimed_pulses = 0
         self._channels = [self.pressure, self.ecg] if self.ecg else [self.pressure]
         self._first_unread = 0
 
@@ -56,9 +57,10 @@ class SampleBuffer:
             ecg_counts=np.array(self.ecg.unread[:count], dtype=float) if self.ecg else None,
             lost_samples=max(channel.lost for channel in self._channels),
             dropped_bytes=self.dropped_bytes,
+            mistimed_pulses=self.mistimed_pulses,
         )
         self._forget(count)
-        self.dropped_bytes = 0
+        self.dropped_bytes = self.mistimed_pulses = 0
         for channel in self._channels:
             channel.lost = 0
         return block

@@ -10,6 +10,7 @@ from serial.tools.list_ports import comports
 from simbench.board import link_faults
 from simbench.errors import HardwareError
 
+READ_TIMEOUT_S = 0.02
 WRITE_TIMEOUT_S = 0.5
 
 
@@ -25,11 +26,11 @@ def list_ports() -> list[PortInfo]:
     return [PortInfo(port.device, port.description) for port in found]
 
 
-def open_serial(port: str, baud: int, *, timeout_s: float = 0.02) -> serial.Serial:
+def open_serial(port: str, baud: int) -> serial.Serial:
     """The system holds the lock on the device itself, and frees it however the process ends."""
     try:
         return serial.Serial(
-            port, baud, timeout=timeout_s, write_timeout=WRITE_TIMEOUT_S, exclusive=True
+            port, baud, timeout=READ_TIMEOUT_S, write_timeout=WRITE_TIMEOUT_S, exclusive=True
         )
     except (OSError, ValueError) as error:
         raise _explained(port, error) from error

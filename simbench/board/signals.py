@@ -1,6 +1,7 @@
 """Turning the operating system's requests to quit into an orderly stop."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,23 @@ from simbench.errors import Interrupted
 
 # Terminated, terminal closed, Ctrl-\, Ctrl-Z (a suspended program cannot stop a pump), Ctrl-Break.
 _NAMES = ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
+_CTRL_CLOSE_EVENT = 2  # above it come logging off and shutting down
+_console_handlers: list[object] = []  # Windows calls them, so they must never be freed
+
+
+def on_console_close(stop: Callable[[], None]) -> None:
+    """Windows ends a program whose window is closed before any Python signal handler can run."""
+    if sys.platform == "win32":
+        import ctypes
+
+        def handle(event: int) -> bool:
+            if event >= _CTRL_CLOSE_EVENT:
+                stop()
+            return False
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)(handle)
+        _console_handlers.append(handler)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
 
 
 def _interrupt() -> None:

@@ -6,8 +6,8 @@ from pyfirmata2 import START_SYSEX
 
 from simbench.board import link_faults
 from simbench.board import sketch_protocol as protocol
-from simbench.board.board_clock import measure_rate_hz
 from simbench.board.client import FirmataClient
+from simbench.board.flow import measure_flow
 from simbench.board.framing import Message
 from simbench.board.interface import BoardInfo
 from simbench.board.link import SerialLink
@@ -25,15 +25,15 @@ class SketchLink(SerialLink):
     def __init__(self, client: FirmataClient, pins: Pins, firmware: str, *, ecg: bool) -> None:
         vent_pin = pins.vent if pins.vent_fitted else None
         _send(client, protocol.start_message(pins.pressure, pins.ecg, pins.pump, vent_pin))
-        measured_hz = measure_rate_hz(
+        flow = measure_flow(
             client, lambda message: FRAME_SAMPLES if protocol.parse_frame(message) else 0
         )
         info = BoardInfo(
             client.name,
             firmware,
             RATE_HZ,
-            measured_hz,
-            LEAD_S,
+            flow.rate_hz,
+            flow.lead_s(LEAD_S, RATE_HZ),
             self_protecting=True,
             has_vent=pins.vent_fitted,
         )
@@ -73,7 +73,10 @@ class SketchLink(SerialLink):
     def _drive(self, *, changed: bool) -> None:
         """Each heartbeat says everything again, so a damaged message costs only 40 ms."""
         now, clock_s = time.perf_counter(), self._samples.clock_s
-        if not changed and max(now - self._sent_at[0], clock_s - self._sent_at[1]) < HEARTBEAT_S:
+        # By the board's clock while it runs, or a slow emulator's line would be flooded.
+        clock_stands = self._is_blind() or self._fault is not None
+        since_s = now - self._sent_at[0] if clock_stands else clock_s - self._sent_at[1]
+        if not changed and since_s < HEARTBEAT_S:
             return
         self._sent_at = (now, clock_s)
         level = 0 if self._is_blind() else self._steady_level

@@ -2,42 +2,54 @@
 
 import sys
 import time
+from contextlib import suppress
 
 from simbench.board import link_faults
-from simbench.board.board_clock import BoardClock, measure_rate_hz
-from simbench.board.client import FirmataClient
+from simbench.board.board_clock import BoardClock
+from simbench.board.client import BAUD, FirmataClient
+from simbench.board.flow import Flow, measure_flow
 from simbench.board.framing import Message
 from simbench.board.interface import BoardInfo
 from simbench.board.link import OVER_LIMIT_SAMPLES, SerialLink
+from simbench.board.serial_port import open_serial
+from simbench.board.spikes import SpikeFilter
+from simbench.errors import HardwareError
 from simbench.files.settings import Pins
 
 LEAD_S = 0.06
 FAST_MS = 2  # two channels at 500 Hz are all that 57600 baud carries
 SLOW_MS = 10  # Firmata 2.4 goes no faster, and does not say so
+SLOWEST_MS = 50
 SAMPLE_BYTES = 3
 REPEAT_S = 0.05
 NEAR_EDGE_S = 0.025
 POLL_S = 0.0005
 LATEST_START_S = 0.1
+HARMLESS_OVERRUN_S = 0.03
 LONGEST_OVERRUN_S = 0.5
+REPLUG_WITHIN_S = 3.0
+REPLUG_POLL_S = 0.01
 SWITCH_INTERVAL_S = 0.0005
 
 
 class StockLink(SerialLink):
     def __init__(self, client: FirmataClient, pins: Pins, firmware: str, *, ecg: bool) -> None:
         self._analog_pins = sorted([pins.pressure, pins.ecg] if ecg else [pins.pressure])
-        self._pressure_pin = pins.pressure
+        self._pins = pins
         client.get_pin(f"d:{pins.pump}:p")
         client.write_pump(0)
         self._vent = client.get_pin(f"d:{pins.vent}:o") if pins.vent_fitted else None
         for pin in self._analog_pins:
             client.get_pin(f"a:{pin}:i")
-        rate_hz, measured_hz = _agree_rate(client, pins.pressure)
+        rate_hz, flow = _agree_rate(client, pins.pressure)
+        lead_s = flow.lead_s(LEAD_S, rate_hz)
         info = BoardInfo(
-            client.name, firmware, rate_hz, measured_hz, LEAD_S, has_vent=pins.vent_fitted
+            client.name, firmware, rate_hz, flow.rate_hz, lead_s, has_vent=pins.vent_fitted
         )
         super().__init__(client, info, ecg=ecg)
-        self._clock = BoardClock()
+        self._clock = BoardClock(flow.speed(rate_hz))
+        self._spikes = SpikeFilter()
+        self._lost_while_busy = False
         self._next_slot = 0
         self._filled = dict.fromkeys(self._analog_pins, 0)
         self._unplaced_bytes = 0
@@ -52,6 +64,13 @@ class StockLink(SerialLink):
     def close(self) -> None:
         super().close()
         sys.setswitchinterval(self._usual_switch_s)
+        if self._lost_while_busy:
+            self._lost_while_busy = False
+            _stop_if_replugged(self.info.port, self._pins)
+
+    def _lose_port(self) -> None:
+        self._lost_while_busy |= self._is_busy() or bool(self._sent_level)
+        super()._lose_port()
 
     def _take(self, message: Message) -> None:
         """Samples have no numbers: losses are told from the wreckage and from the pins' turns."""
@@ -71,8 +90,9 @@ class StockLink(SerialLink):
         self._note_loss((slot - self._next_slot) / turns / self.info.rate_hz)
         lost = slot // turns - self._filled[pin]
         self._next_slot, self._filled[pin], self._unplaced_bytes = slot + 1, slot // turns + 1, 0
-        if pin == self._pressure_pin:
-            self._add_pressure(message.counts, lost)
+        if pin == self._pins.pressure:
+            for counts, lost_before in self._spikes.feed(message.counts, lost):
+                self._add_pressure(counts, lost_before)
         elif self._samples.ecg:
             self._samples.ecg.add(message.counts, lost)
 
@@ -120,7 +140,9 @@ class StockLink(SerialLink):
     def _advance_pulses(self, now_s: float) -> None:
         if self._pulse_level and now_s >= self._pulse_end_s:
             self._pulse_level = 0
-            if now_s - self._pulse_end_s > LONGEST_OVERRUN_S:
+            overrun_s = now_s - self._pulse_end_s
+            self._samples.mistimed_pulses += overrun_s > HARMLESS_OVERRUN_S
+            if overrun_s > LONGEST_OVERRUN_S:
                 self._fail(link_faults.host_stalled())
         while self._booked and now_s >= self._booked[0].start_s:
             pulse = self._booked.pop(0)
@@ -130,30 +152,47 @@ class StockLink(SerialLink):
                 shift_s = late_s if late_s > 1 / self.info.rate_hz else 0.0
                 self._pulse_level = pulse.level
                 self._pulse_end_s = pulse.start_s + shift_s + pulse.width_s
+            else:
+                self._samples.mistimed_pulses += 1
 
 
-def _agree_rate(client: FirmataClient, pin: int) -> tuple[float, float]:
-    """Set the fastest interval that the board really keeps: its rate, and the rate measured."""
+def _agree_rate(client: FirmataClient, pin: int) -> tuple[float, Flow]:
+    """Set the shortest interval that the board really keeps: its rate, and what arrives.
 
-    def measured_at(interval_ms: int) -> float:
+    The rate becomes the clock, so in doubt take `SLOW_MS`, which every Firmata keeps.
+    """
+
+    def flow_at(interval_ms: int) -> Flow:
         client.setSamplingInterval(interval_ms)
-        return measure_rate_hz(client, lambda message: message.analog_pin == pin)
+        return measure_flow(client, lambda message: message.analog_pin == pin)
 
     fast_hz, slow_hz = 1000 / FAST_MS, 1000 / SLOW_MS
     if (client.firmware_version or client.firmata_version) < (2, 5):
-        return slow_hz, measured_at(SLOW_MS)
-    at_fast_hz = measured_at(FAST_MS)
-    if _is_near(at_fast_hz, fast_hz):
-        return fast_hz, at_fast_hz
+        return slow_hz, flow_at(SLOW_MS)
+    fast = flow_at(FAST_MS)
+    if fast.is_near(fast_hz):
+        return fast_hz, fast
     # A capped board, or an emulator that does not keep real time? Only the second slows down.
-    at_slow_hz = measured_at(SLOW_MS)
-    if at_fast_hz > 3 * at_slow_hz:
-        return fast_hz, measured_at(FAST_MS)
-    if _is_near(at_fast_hz, at_slow_hz) and not _is_near(at_slow_hz, slow_hz):
-        fixed_ms = max(1, round(1000 / at_slow_hz))  # the firmware ignores the interval
-        return 1000 / fixed_ms, at_slow_hz
-    return slow_hz, at_slow_hz
+    slow, fast_again = flow_at(SLOW_MS), flow_at(FAST_MS)
+    if max(fast.rate_hz, fast_again.rate_hz) > 2.5 * slow.rate_hz:
+        return fast_hz, fast_again
+    steady = fast.is_near(slow.rate_hz) and fast_again.is_near(slow.rate_hz)
+    if steady and flow_at(SLOWEST_MS).is_near(slow.rate_hz):  # it ignores the interval
+        return 1000 / max(1, round(1000 / slow.rate_hz)), slow
+    return slow_hz, flow_at(SLOW_MS)
 
 
-def _is_near(rate_hz: float, other_hz: float) -> bool:
-    return abs(rate_hz / other_hz - 1) < 0.15
+def _stop_if_replugged(port: str, pins: Pins) -> None:
+    """A board with its own supply pumps on through a loose plug, which may well come back."""
+    deadline = time.perf_counter() + REPLUG_WITHIN_S
+    while time.perf_counter() < deadline:
+        with suppress(HardwareError, OSError):
+            client = FirmataClient(open_serial(port, BAUD), pins.pump)
+            try:
+                client.write_pump(0)
+                if pins.vent_fitted:
+                    client.get_pin(f"d:{pins.vent}:o").port.write()
+                return
+            finally:
+                client.exit()
+        time.sleep(REPLUG_POLL_S)

@@ -26,9 +26,11 @@ class FakeFirmata:
         self._sent = bytearray()
         self._message = bytearray()
         self._shown = (0, False)
+        self._vent_closed = False
         self._clear()
 
     def reset(self):
+        self._vent_closed = False
         self._clear()
         self._report_version()
         self._report_firmware()
@@ -39,23 +41,27 @@ class FakeFirmata:
     def step(self, received, pressure_v, ecg_v, noisy):
         for byte in received:
             self._take(byte)
-        self._since_ms += STEP_MS
-        if self._since_ms >= self._interval_ms:
-            self._since_ms %= self._interval_ms
-            pressure_v += self._noise.gauss(0, NOISE_V) if noisy else 0
-            for pin in sorted(self.reporting):
-                volts = pressure_v if pin == self.pressure_pin else ecg_v
-                counts = min(max(round(volts / VOLTS_PER_COUNT), 0), FULL_SCALE_COUNTS)
-                self._sent += bytes([0xE0 | pin, counts & 0x7F, counts >> 7])
+        for volts in zip(pressure_v, ecg_v, strict=True):
+            self._since_ms += STEP_MS
+            if self._since_ms >= self.interval_ms:
+                self._since_ms %= self.interval_ms
+                self._sample(*volts, noisy)
         state = (self._level, self._vent_closed)
         edges = [(0.0, *state)] if state != self._shown else []
         sent, self._sent, self._shown = bytes(self._sent), bytearray(), state
         return sent, edges
 
+    def _sample(self, pressure_v, ecg_v, noisy):
+        pressure_v += self._noise.gauss(0, NOISE_V) if noisy else 0
+        for pin in sorted(self.reporting):
+            volts = pressure_v if pin == self.pressure_pin else ecg_v
+            counts = min(max(round(volts / VOLTS_PER_COUNT), 0), FULL_SCALE_COUNTS)
+            self._sent += bytes([0xE0 | pin, counts & 0x7F, counts >> 7])
+
     def _clear(self):
         self.reporting = set()
-        self._level, self._vent_closed, self._is_pwm = 0, False, False
-        self._interval_ms, self._since_ms = 19, 0
+        self._level, self._is_pwm = 0, False
+        self.interval_ms, self._since_ms = 19, 0
 
     def _take(self, byte):
         message = self._message
@@ -90,7 +96,7 @@ class FakeFirmata:
         if body == b"\x79":
             self._report_firmware()
         elif len(body) == 3 and body[0] == 0x7A:
-            self._interval_ms = min(max(body[1] | body[2] << 7, self.shortest_ms), self.longest_ms)
+            self.interval_ms = min(max(body[1] | body[2] << 7, self.shortest_ms), self.longest_ms)
 
     def _report_version(self):
         if "version" in self.answers:

@@ -7,18 +7,19 @@ import random
 import signal
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import click
 
-from simbench.board import board_clock, link
 from simbench.cli.options import bench_options, json_option
 from simbench.cli.root import main, root
 from simbench.procedures.connecting import connect
+from tests.board.lock_step import following
+from tests.board.pty_board import PATIENCE_S
 
 PERIOD_S, WIDTH_S = 0.75, 0.25
-_PRELOADED = [__name__, "simbench.board.ports", "simbench.procedures.simulating"]
+_PRELOADED = [__name__, "simbench.procedures.simulating"]
 
 
 @click.command()
@@ -50,11 +51,9 @@ def beat(count, choice, as_json):
         bench.advance(PERIOD_S)
 
 
-def _main(arguments, home, output, terminal, captured, reboot_s):
+def _main(arguments, home, output, terminal, captured, clock):
     os.environ["SIMBENCH_HOME"] = home
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    board_clock.MEASURE_FOR_S = 0.1
-    link.REBOOT_S = reboot_s
     if terminal:
         os.login_tty(os.open(terminal, os.O_RDWR))
     for number in captured:
@@ -63,21 +62,23 @@ def _main(arguments, home, output, terminal, captured, reboot_s):
     if own := {"hold": hold, "beat": beat}.get(arguments[0]):
         root.get_command = lambda *_: own
     sys.argv = ["simbench", *arguments, "--json"]
-    main()
+    with following(clock) if clock is not None else nullcontext():
+        main()
 
 
 class Host:
-    """`simbench ARGUMENTS --port PORT --json`, in lock-step with `board`."""
+    """`simbench ARGUMENTS --port PORT --json`, on `board`."""
 
-    def __init__(self, board, *arguments, terminal=None, captured=(1, 2), reboot_s=link.REBOOT_S):
+    def __init__(self, board, *arguments, terminal=None, captured=(1, 2)):
         self._board = board
         self._folder = tempfile.TemporaryDirectory()
         arguments = [*map(str, arguments), "--port", board.port]
         home = os.environ["SIMBENCH_HOME"]
+        clock = board.clock if board.lock_step else None
         forks = multiprocessing.get_context("forkserver")  # spares each test the imports
         forks.set_forkserver_preload(_PRELOADED)
         self._process = forks.Process(
-            target=_main, args=(arguments, home, self._folder.name, terminal, captured, reboot_s)
+            target=_main, args=(arguments, home, self._folder.name, terminal, captured, clock)
         )
 
     def __enter__(self):
@@ -99,13 +100,19 @@ class Host:
             with suppress(ProcessLookupError):
                 os.kill(self.pid, number)
 
-    def operate_monitor(self, times=1):
-        """Be the technician: start the monitor when asked to."""
+    def operate_monitor(self, number=1):
+        """Be the technician: start the monitor each time that the program asks."""
         board = self._board
-        board.when(
-            lambda: board.host_pid == self.pid and "Start the monitor" in self.errors(),
-            lambda: board.press_start(1.0, times),
-        )
+
+        def asked():
+            idle = board.host_pid == self.pid and not board.rig.monitor.busy
+            return idle and self.errors().count("Start the monitor") >= number
+
+        def start():
+            board.press_start(0.5)
+            self.operate_monitor(number + 1)
+
+        board.when(asked, start)
 
     def stall_at_random(self, stall_s=0.1, mean_gap_s=0.3, seed=1):
         """Freeze the whole process again and again, timed on the board's clock."""
@@ -122,8 +129,8 @@ class Host:
 
         board.when(lambda: board.level, freeze)
 
-    def status(self, timeout_s=600):
-        self._process.join(timeout_s)
+    def status(self):
+        self._process.join(PATIENCE_S)
         assert self.has_ended(), "the program has not ended"
         return self._process.exitcode
 

@@ -7,27 +7,32 @@
 Times are on the chip's clock.
 """
 
+import multiprocessing
 import os
-import select
+import queue
 import shutil
 import tempfile
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 from simbench.board.interface import PWM_STEPS, VOLTS_PER_COUNT
-from simbench.virtual.designs import monitor_design
+from simbench.board.ports import open_board
+from simbench.files.settings import Pins
+from simbench.virtual.designs import MonitorFaults, monitor_design
 from simbench.virtual.pump import PUMPS
 from simbench.virtual.rig import STEP_S, VirtualRig
+from tests.board.lock_step import await_idle, following, require_proc
 
 tty = pytest.importorskip("tty", reason="needs pseudo-terminals", exc_type=ImportError)
 
-LONGEST_PAUSE_S = 0.05  # any longer, and the host would take the board for dead
-HOST_NAP_S = 0.001  # near a pulse's edge the host polls, and sleeps between polls
+PATIENCE_S = 600
+QUIET_S = 0.012  # with no bytes for so long, only its own timers wake the program
 
 
 class Edge(NamedTuple):
@@ -36,20 +41,34 @@ class Edge(NamedTuple):
     vent_closed: bool
 
 
-def make_rig(monitor="medium", pump="typical"):
-    return VirtualRig(monitor_design(monitor), PUMPS[pump], seed=1)
+class Trigger(NamedTuple):
+    condition: Callable
+    action: Callable
+    fired_s: queue.SimpleQueue
+
+
+def make_rig(monitor="medium", pump="typical", **faults):
+    return VirtualRig(monitor_design(monitor), PUMPS[pump], MonitorFaults(**faults), seed=1)
 
 
 class PtyBoard:
-    """With `lock_step`, time passes only while the host has nothing to do, so neither a slow nor
-    a fast machine changes the outcome. Otherwise the board keeps real time."""
+    """With `lock_step` the computer's clock is `clock`; otherwise it is the real one.
 
-    def __init__(self, chip, *, rig=None, lock_step=False, burst_s=0.0, has_vent=False):
+    `speed` is the board's seconds in one of the computer's, and `burst_s` how long it holds its
+    bytes back. Chip, rig and port meet every `stride` steps of 2 ms: more is quicker, and coarser.
+    """
+
+    def __init__(
+        self, chip, *, rig=None, lock_step=False, speed=1.0, burst_s=0.0, stride=1, has_vent=False
+    ):
+        if lock_step:
+            require_proc()
         self.chip = chip
         self.rig = rig or make_rig()
-        self.lock_step = lock_step and Path("/proc/self/task").is_dir()
-        self.paced = False
-        """Keeps lock-step from outrunning real time, for what the host times by its own clock."""
+        self.lock_step = lock_step
+        self.speed = speed
+        self.stride = stride
+        self.clock = multiprocessing.RawValue("d")
         self.host_pid = os.getpid()
         self.burst_s = burst_s
         self.has_vent = has_vent
@@ -63,6 +82,8 @@ class PtyBoard:
         self._master = self._slave = None
         self._to_chip = bytearray()
         self._to_host = bytearray()
+        self._steps = 0
+        self._delivered_s = 0.0
         self._triggers = []
         self._running = True
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -75,7 +96,6 @@ class PtyBoard:
     def __exit__(self, *_):
         self._running = False
         self._thread.join()
-        self.unplug()
         self.chip.close()
         shutil.rmtree(self._folder)
 
@@ -86,6 +106,15 @@ class PtyBoard:
     @property
     def vent_closed(self):
         return self.edges[-1].vent_closed
+
+    def hosting(self):
+        """For a program that runs in this process, not in a `Host`."""
+        return following(self.clock) if self.lock_step else nullcontext()
+
+    @contextmanager
+    def linked(self, pins=None, *, ecg=False):
+        with self.hosting(), closing(open_board(self.port, pins or Pins(), ecg=ecg)) as link:
+            yield link
 
     def pulses(self):
         """(start, width) of every finished run of the pump."""
@@ -114,24 +143,24 @@ class PtyBoard:
             Path(self.port).unlink()
             os.close(master)
             os.close(self._slave)
+            self._slave = None
 
     def inject(self, stray):
         """Put bytes on the line to the chip."""
-        self._to_chip += stray
+        self._to_chip.extend(stray)
 
     def when(self, condition, action=lambda: None):
         """Run `action` between two steps, once `condition` holds. Returns a wait for its time."""
-        fired = []
-        self._triggers.append((condition, action, fired))
+        trigger = Trigger(condition, action, queue.SimpleQueue())
+        self._triggers.append(trigger)
 
-        def wait(timeout_s=120, unless=lambda: False):
-            deadline = time.monotonic() + timeout_s
-            while not fired:
-                assert self._thread.is_alive(), "the board has died"
-                assert not unless() or fired, "gave up waiting"
-                assert time.monotonic() < deadline, "the board never got there"
-                time.sleep(0.01)
-            return fired[0]
+        def wait(unless=lambda: False):
+            deadline = time.monotonic() + PATIENCE_S
+            while True:
+                hopeless = unless() or not self._thread.is_alive() or time.monotonic() > deadline
+                with suppress(queue.Empty):
+                    return trigger.fired_s.get(timeout=0.1)
+                assert not hopeless, "the board never got there"
 
         return wait
 
@@ -152,74 +181,66 @@ class PtyBoard:
         self.after(after_s, press)
 
     def _run(self):
-        due, steps = time.perf_counter(), 0
-        while self._running:
-            steps += 1
-            self._step(steps * STEP_S)
-            due += STEP_S
-            if self.lock_step:
-                due = max(due, time.perf_counter()) if self.paced else time.perf_counter()
-            if (early_s := due - time.perf_counter()) > 0:
-                time.sleep(early_s)
+        began = time.monotonic()
+        try:
+            while self._running:
+                self._fire_triggers()
+                self._step(self.stride)
+                if not self.lock_step:
+                    time.sleep(max(0, began + self.clock.value - time.monotonic()))
+        finally:  # so that no program waits for a clock that has stopped
+            self.clock.value += PATIENCE_S
+            self.unplug()
 
-    def _step(self, end_s):
+    def _fire_triggers(self):
         for trigger in list(self._triggers):
-            condition, action, fired = trigger
-            if condition():
+            if trigger.condition():
                 self._triggers.remove(trigger)
-                action()
-                fired.append(self.time_s)
+                trigger.action()
+                trigger.fired_s.put(self.time_s)
+
+    def _step(self, stride):
         if not self.lock_step:
             self._collect()
-        received, self._to_chip = bytes(self._to_chip), bytearray()
-        sent, edges = self.chip.step(received, *self._pin_volts())
+        received = bytes(self._to_chip)
+        del self._to_chip[: len(received)]
+        sent, edges = self.chip.step(received, *self._pin_volts(stride))
         self.edges += [Edge(self.time_s + at_s, *state) for at_s, *state in edges]
         self._to_host += self.tamper(sent)
-        if self.lock_step:  # host and chip work side by side, always one step apart
-            if (self._to_host or self.paced) and self._master is not None:
-                self._await_host()
+        self._steps += stride
+        delivering = self._to_host and self._steps % max(1, round(self.burst_s / STEP_S)) < stride
+        if self.lock_step:  # program and chip work side by side, always one step apart
+            quiet = max(self.burst_s, self.time_s - self._delivered_s) > QUIET_S
+            if quiet:
+                time.sleep(STEP_S / 4)
+            if quiet or delivering:
+                await_idle(self.host_pid, self._slave)
             self._collect()
-        if not self.burst_s or round(end_s / STEP_S) % round(self.burst_s / STEP_S) == 0:
+        self.time_s = self._steps * STEP_S
+        self.clock.value += stride * STEP_S / self.speed
+        if delivering:
             self._deliver()
-        self.time_s = end_s
 
-    def _pin_volts(self):
-        rig = self.rig
-        vent_open = self.has_vent and not self.vent_closed
-        volts = float(rig.run([self.level / PWM_STEPS], vent_open)[0])
-        ecg_v = self.ecg_counts(self.time_s) * VOLTS_PER_COUNT
-        stuck = rig.stuck_sensor_v is not None
-        return (rig.stuck_sensor_v if stuck else volts), ecg_v, not stuck
+    def _pin_volts(self, stride):
+        """The rig follows one stride behind the chip, whose outputs it has to know."""
+        rig, stuck_v = self.rig, self.rig.stuck_sensor_v
+        times_s = [self.time_s + STEP_S * step for step in range(stride)]
+        duties = [self._level_at(time_s - STEP_S * (stride - 1)) / PWM_STEPS for time_s in times_s]
+        volts = rig.run(duties, self.has_vent and not self.vent_closed).tolist()
+        ecg_v = [self.ecg_counts(time_s) * VOLTS_PER_COUNT for time_s in times_s]
+        return (volts if stuck_v is None else [stuck_v] * stride), ecg_v, stuck_v is None
+
+    def _level_at(self, time_s):
+        return next((edge.level for edge in reversed(self.edges) if edge.time_s <= time_s), 0)
 
     def _deliver(self):
         sent, self._to_host = self._to_host, bytearray()
-        if sent and self._master is not None:
+        if self._master is not None:
+            self._delivered_s = self.time_s
             with suppress(BlockingIOError):
                 os.write(self._master, sent)
 
     def _collect(self):
         if self._master is not None:
             with suppress(BlockingIOError):
-                self._to_chip += os.read(self._master, 4096)
-
-    def _await_host(self):
-        began = time.perf_counter()
-        while (waited_s := time.perf_counter() - began) < LONGEST_PAUSE_S:
-            unread = select.select([self._slave], [], [], 0)[0]
-            if not (unread and waited_s < HOST_NAP_S) and not self._host_is_working():
-                return
-            time.sleep(0.0001)
-
-    def _host_is_working(self):
-        own = str(threading.get_native_id())
-        tasks = f"/proc/{self.host_pid}/task"
-        with suppress(OSError):
-            for task in os.listdir(tasks):  # noqa: PTH208  (this runs 500 times a second)
-                stat = os.open(f"{tasks}/{task}/stat", os.O_RDONLY)
-                try:
-                    state = os.read(stat, 128).rpartition(b") ")[2][:1]
-                finally:
-                    os.close(stat)
-                if task != own and state in (b"R", b"D"):
-                    return True
-        return False
+                self._to_chip.extend(os.read(self._master, 4096))

@@ -1,12 +1,12 @@
 """Finding and opening boards. Discovery is only ever shown this file's own pseudo-terminals."""
 
+import json
 import signal
-import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import pytest
 
-from simbench.board import board_clock, client, ports, serial_port
+from simbench.board import client, flow, ports, serial_port
 from simbench.board.ports import PortInfo, open_board
 from simbench.errors import Fault, HardwareError
 from simbench.files.settings import Pins
@@ -25,8 +25,14 @@ def present(monkeypatch):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(client, "ANSWER_WITHIN_S", 0.5)
-    monkeypatch.setattr(board_clock, "FIRST_SAMPLES_WITHIN_S", 0.5)
+    monkeypatch.setattr(client, "ANSWER_WITHIN_S", 0.3)
+    monkeypatch.setattr(flow, "SAMPLES_WITHIN_S", 0.3)
+
+
+@contextmanager
+def plugged_in(**options):
+    with PtyBoard(FakeFirmata(**options), lock_step=True) as board, board.hosting():
+        yield board
 
 
 def refusal(port):
@@ -43,20 +49,30 @@ def test_what_is_not_a_port_is_refused(tmp_path):
     assert (tmp_path / "file").read_text(encoding="utf-8") == "kept"
 
 
-def test_a_silent_board_is_no_board_and_its_port_is_freed(impatient):
-    with PtyBoard(FakeFirmata(answers=())) as board:
-        assert refusal(board.port) == Fault.SILENT_BOARD
-        serial_port.open_serial(board.port, 57600).close()
+def test_a_missing_busy_or_silent_port_gets_one_message(cli, impatient):
+    def told(port):
+        result = cli("simulate", "120/80", "--port", port, "--json")
+        error = json.loads(result.stdout)["error"]
+        assert result.exit_code == 3
+        assert result.stderr == f"Error: {error['cause']} {error['remedy']}\n"
+        assert port in error["cause"]
+        return error["fault"]
+
+    with plugged_in(answers=()) as board:
+        assert told(board.port + "2") == "no-port"
+        assert told(board.port) == "silent-board"
+        with serial_port.open_serial(board.port, 57600):  # so the silent port was freed
+            assert told(board.port) == "port-busy"
 
 
 def test_a_board_that_answers_but_never_samples(impatient):
-    with PtyBoard(FakeFirmata()) as board:
+    with plugged_in() as board:
         board.tamper = lambda sent: b"" if sent[:1] == b"\xe0" else sent
         assert refusal(board.port) == Fault.SILENT_BOARD
 
 
 def test_a_later_sketch_is_not_driven_blindly():
-    with PtyBoard(FakeFirmata(name="simbench", version=(2, 0))) as board:
+    with plugged_in(name="simbench", version=(2, 0)) as board:
         assert refusal(board.port) == Fault.SILENT_BOARD
 
 
@@ -64,11 +80,10 @@ def test_a_later_sketch_is_not_driven_blindly():
     ("answers", "firmware"), [(["version"], "Firmata 2.5"), (["firmware"], "StandardFirmata 2.5")]
 )
 def test_either_answer_is_a_handshake(answers, firmware):
-    began = time.monotonic()
-    with PtyBoard(FakeFirmata(answers=answers)) as b, closing(open_board(b.port, Pins())) as link:
+    with plugged_in(answers=answers) as board, board.linked() as link:
         assert (link.info.firmware, link.info.self_protecting) == (firmware, False)
         assert link.read(0.01).start_s == 0
-    assert time.monotonic() - began < client.ANSWER_WITHIN_S
+        assert board.time_s < 1.5
 
 
 @pytest.mark.parametrize(
@@ -81,13 +96,26 @@ def test_either_answer_is_a_handshake(answers, firmware):
     ],
 )
 def test_the_clock_is_the_rate_that_the_board_really_keeps(options, rate_hz):
-    with PtyBoard(FakeFirmata(**options)) as board, closing(open_board(board.port, Pins())) as link:
+    with plugged_in(**options) as board, board.linked() as link:
         assert link.info.rate_hz == rate_hz
-        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.15)
+        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.05)
+
+
+def test_an_emulator_that_speeds_up_when_asked_for_less_is_not_taken_for_a_fixed_rate():
+    """50 samples a second arrive at either interval. Taken as 20 ms, 80 bpm would be 160."""
+    with plugged_in() as board:
+
+        def as_fast_as_it_can(sent):
+            board.speed = min(board.chip.interval_ms / 20, 1)
+            return sent
+
+        board.tamper = as_fast_as_it_can
+        with board.linked() as link:
+            assert link.info.rate_hz == 1000 / board.chip.interval_ms
 
 
 def test_discovery_passes_over_a_silent_port(present, impatient):
-    with PtyBoard(FakeFirmata(answers=())) as other, PtyBoard(FakeFirmata()) as board:
+    with PtyBoard(FakeFirmata(answers=())) as other, plugged_in() as board:
         present += [other.port, board.port]
         with closing(open_board("auto", Pins())) as link:
             assert link.info.port == board.port
@@ -95,30 +123,29 @@ def test_discovery_passes_over_a_silent_port(present, impatient):
 
 
 def test_a_port_has_one_owner_until_it_dies_and_reopening_stops_its_pump(monkeypatch, tmp_path):
-    with PtyBoard(FakeFirmata()) as board, Host(board, "hold") as host:
-        board.when(lambda: board.level)(unless=host.has_ended)
-        monkeypatch.setenv("SIMBENCH_HOME", str(tmp_path / "other"))
-        assert refusal(board.port) == Fault.PORT_BUSY
-        board.after(0.1)()
-        assert board.level == 255  # the refusal disturbed nothing
-
-        host.signal(signal.SIGKILL)
-        host.status()
-        board.after(0, board.unplug)()
+    with plugged_in() as board:
+        with Host(board, "hold") as host:
+            monkeypatch.setenv("SIMBENCH_HOME", str(tmp_path / "other"))
+            refusals = []
+            board.when(lambda: board.level, lambda: refusals.append(refusal(board.port)))
+            board.when(
+                lambda: refusals, lambda: board.after(0.1, lambda: host.signal(signal.SIGKILL))
+            )
+            assert host.status() == -signal.SIGKILL
+        assert refusals == [Fault.PORT_BUSY]
+        assert (board.level, board.pulses()) == (255, [])  # the refusal disturbed nothing
         board.inject(b"\xf0")
-        board.plug_in()
-        assert board.level == 255
-        with closing(open_board(board.port, Pins())):
+        with board.linked():
             assert board.level == 0
 
 
-def test_two_boards_do_not_cross():
-    with PtyBoard(FakeFirmata()) as low, PtyBoard(FakeFirmata(version=(2, 6))) as high:
-        low.rig.stuck_sensor_v, high.rig.stuck_sensor_v = 0.5, 1.5
-        with (
-            closing(open_board(low.port, Pins())) as a,
-            closing(open_board(high.port, Pins())) as b,
-        ):
-            assert set(a.read(0.1).pressure_counts) == {102}
-            assert set(b.read(0.1).pressure_counts) == {307}
-            assert (a.info.firmware[-3:], b.info.firmware[-3:]) == ("2.5", "2.6")
+def test_two_clients_do_not_cross():
+    """pyfirmata2 keeps its handlers on the class, so that the later board gets both answers."""
+    with plugged_in() as old, PtyBoard(FakeFirmata(version=(2, 6))) as new:
+        clients = [
+            client.FirmataClient(serial_port.open_serial(b.port, 57600), 3) for b in (old, new)
+        ]
+        for each in clients:
+            assert each.handshake()
+            each.exit()
+    assert [each.firmware_version for each in clients] == [(2, 5), (2, 6)]

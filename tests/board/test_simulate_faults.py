@@ -7,7 +7,7 @@ import pytest
 
 from tests.board.fake_firmata import FakeFirmata
 from tests.board.host import Host
-from tests.board.pty_board import PtyBoard
+from tests.board.pty_board import PtyBoard, make_rig
 
 STRIKES = {
     None: lambda board, host: host.signal(signal.SIGTERM),
@@ -19,10 +19,14 @@ STRIKES = {
 }
 
 
+def usb_board():
+    return PtyBoard(FakeFirmata(), rig=make_rig("fast"), lock_step=True, stride=5)
+
+
 @pytest.mark.parametrize("fault", STRIKES)
 def test_the_determination_is_void(fault):
     with (
-        PtyBoard(FakeFirmata(), lock_step=True) as board,
+        usb_board() as board,
         Host(board, "simulate", "120/80", "--cycles", 1) as host,
     ):
         host.operate_monitor()
@@ -30,7 +34,7 @@ def test_the_determination_is_void(fault):
             lambda: board.rig.reference_mmhg > 90 and not board.level,
             lambda: STRIKES[fault](board, host),
         )
-        assert host.status(60) == 3, host.errors()
+        assert host.status() == 3, host.errors()
         board.after(0.02)()
         assert board.level == 0
         assert host.result()["cycles"] == []
@@ -41,12 +45,12 @@ def test_the_determination_is_void(fault):
 def test_a_closed_terminal_with_nowhere_left_to_print():
     window, terminal = os.openpty()
     with (
-        PtyBoard(FakeFirmata(), lock_step=True) as board,
+        usb_board() as board,
         Host(board, "simulate", "120/80", terminal=os.ttyname(terminal), captured=()) as host,
     ):
         board.when(lambda: board.chip.reporting, lambda: board.press_start(3, times=3))
         board.when(lambda: board.level, lambda: os.close(window))
-        assert host.status(60) == 3
+        assert host.status() == 3
         board.after(0.02)()
         assert board.level == 0
     os.close(terminal)

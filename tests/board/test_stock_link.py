@@ -1,31 +1,19 @@
 import itertools
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
-from simbench.board import board_clock, sample_buffer, stock_link
+from simbench.board import sample_buffer
 from simbench.board.board_clock import BoardClock
-from simbench.board.ports import open_board
 from simbench.errors import Fault, HardwareError
-from simbench.files.settings import Pins
 from tests.board.fake_firmata import FakeFirmata
 from tests.board.pty_board import PtyBoard
 
 
-@pytest.fixture(autouse=True)
-def quick(monkeypatch):
-    """Choosing the rate has its own tests."""
-    monkeypatch.setattr(board_clock, "MEASURE_FOR_S", 0.05)
-    monkeypatch.setattr(stock_link, "_is_near", lambda *_: True)
-
-
 @contextmanager
-def linked(ecg=False):
-    with (
-        PtyBoard(FakeFirmata(), lock_step=True) as board,
-        closing(open_board(board.port, Pins(), ecg=ecg)) as link,
-    ):
+def linked(ecg=False, **options):
+    with PtyBoard(FakeFirmata(), lock_step=True, **options) as board, board.linked(ecg=ecg) as link:
         yield board, link
 
 
@@ -47,12 +35,29 @@ def test_pulses_are_timed_though_nobody_reads():
     assert {edge.level for edge in board.edges} == {0, 153}
 
 
+@pytest.mark.parametrize(
+    ("speed", "burst_s", "error_s"),
+    [(0.3, 0, 0.009), (4, 0.008, 0.011), (1, 0.016, 0.011), (3, 0.08, 0.011)],
+)
+def test_a_slow_fast_or_bursty_board_gets_pulses_booked_at_its_lead(speed, burst_s, error_s):
+    with linked(speed=speed, burst_s=burst_s) as (board, link):
+        first_s = link.read(0).end_s + 0.3
+        for start_s in first_s + 0.33 * np.arange(4):
+            assert link.read(start_s - link.info.lead_s).end_s < start_s - 0.04
+            link.book_pulse(start_s, 0.11, 0.6)
+        link.read(start_s + 0.2)
+    starts_s, widths_s = np.array(board.pulses()).T
+    assert link.info.rate_hz == 500
+    assert np.diff(starts_s) == pytest.approx([0.33] * 3, abs=error_s)
+    assert widths_s == pytest.approx([0.11] * 4, abs=error_s)
+
+
 def test_a_late_pulse_keeps_its_width_and_a_very_late_one_is_left_out():
     with linked() as (board, link):
         now_s = link.read(0.5).end_s
         link.book_pulse(now_s - 0.3, 1.0, 0.5)
         link.book_pulse(now_s - 0.04, 0.2, 0.5)
-        link.read(now_s + 1)
+        assert link.read(now_s + 0.4).mistimed_pulses == 1
     assert [width_s for _, width_s in board.pulses()] == pytest.approx([0.2], abs=0.009)
 
 
@@ -92,10 +97,23 @@ def test_single_bad_bytes_are_counted_and_never_shift_the_clock(ecg):
     assert block.dropped_bytes >= 24
 
 
+def test_a_changed_byte_is_no_leap_in_pressure():
+    with linked() as (board, link):
+
+        def change_one(sent):
+            board.tamper = lambda sent: sent
+            return sent[:2] + b"\x06"
+
+        board.after(0.1, lambda: setattr(board, "tamper", change_one))
+        block = link.read(link.read(0).end_s + 0.2)
+    assert np.ptp(block.pressure_counts) < 5
+    assert block.lost_samples == 1
+
+
 def test_steady_duty_ends_when_nobody_reads():
     with linked() as (board, link):
         link.set_duty(0.5)
-        link.read(link.read(0).end_s + 1.5)
+        link.read(link.read(0).end_s + 1.2)
         assert board.level == 128  # one long read is attention enough
         board.after(1.2)()
         assert board.level == 0

@@ -8,14 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from simbench.board import link
 from simbench.files.settings import Pins, Settings, save_settings
 from tests.board.host import Host
 from tests.board.pty_board import make_rig
+from tests.emulator.uno import await_boot
 
 PINS = Pins(vent_fitted=True)
 NEVER = math.inf
 WATCH_S = 0.8
+COARSE = 5
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,6 @@ class Row:
     status: int = 3
     cuff_mmhg: float = 0
     limit_mmhg: float = 300
-    reboot_s: float = link.STALE_S
     stock_fault: str | None = None
 
 
@@ -58,13 +58,14 @@ def both(*strikes):
     return lambda scene: [strike(scene) for strike in strikes]
 
 
-def paced(scene):
-    scene.board.paced = True
-
-
 def stall(scene):
     scene.host.signal(signal.SIGSTOP)
     scene.board.after(1.5, lambda: scene.host.signal(signal.SIGCONT))
+
+
+def replug(scene):
+    scene.board.unplug()
+    scene.board.after(0.3, scene.board.plug_in)
 
 
 def mute(scene):
@@ -100,12 +101,11 @@ ROWS = {
     "SIGKILL": Row(send(signal.SIGKILL), None, 0.6, NEVER, status=KILLED),
     "Computer frozen for 1.5 s": Row(stall, "host-stalled", 0.6, 1.6),
     "Cable pulled": Row(lambda scene: scene.board.unplug(), "unplugged", 0.6, NEVER),
-    "Board reset": Row(reset, "board-reset", 0.005, 0.005, reboot_s=60),
-    "Firmware hangs": Row(
-        both(paced, hang), "board-reset", 0.15, NEVER, stock_fault="stale-samples"
-    ),
-    "Samples cease": Row(both(paced, mute), "stale-samples", 0.4, 0.4),
-    "A fifth of the bytes lost": Row(both(paced, damage), "corrupt-link", 1.0, 1.0),
+    "Cable pulled, back after 0.3 s": Row(replug, "unplugged", 0.6, 0.45),
+    "Board reset": Row(reset, "board-reset", 0.005, 0.005),
+    "Firmware hangs": Row(hang, "board-reset", 0.15, NEVER, stock_fault="stale-samples"),
+    "Samples cease": Row(mute, "stale-samples", 0.4, 0.4),
+    "A fifth of the bytes lost": Row(damage, "corrupt-link", 1.0, 1.0),
     "Sensor at 0 V": Row(set_rig(stuck_sensor_v=0.0), "sensor-rail", 0.2, 0.2),
     "Sensor at 5 V": Row(set_rig(stuck_sensor_v=5.0), "sensor-rail", 0.02, 0.03),
     "Sensor frozen": Row(set_rig(stuck_sensor_v=0.8), "sensor-frozen", 3.5, 3.5, cuff_mmhg=100),
@@ -114,6 +114,9 @@ ROWS = {
     "Over 300 mmHg": Row(set_rig(reference_mmhg=305), "overpressure", 0.02, 0.03, cuff_mmhg=290),
     "Over 150 mmHg, neonatal": Row(
         set_rig(reference_mmhg=155), "overpressure", 0.02, 0.03, cuff_mmhg=140, limit_mmhg=150
+    ),
+    "Over 360 mmHg, overpressure test": Row(
+        set_rig(reference_mmhg=365), "overpressure", 0.02, 0.03, cuff_mmhg=350, limit_mmhg=900
     ),
     "Over 300 mmHg, no computer": Row(
         both(send(signal.SIGKILL), set_rig(reference_mmhg=305)),
@@ -129,9 +132,9 @@ ROWS = {
 def suffer(board, row):
     """Run one row on `board`, and leave the board fit for the next."""
     save_settings(Settings(pins=PINS))
-    board.rig = make_rig()
+    board.rig, board.stride = make_rig(), COARSE
     window, terminal = os.openpty()
-    options = {"terminal": os.ttyname(terminal), "captured": [1], "reboot_s": row.reboot_s}
+    options = {"terminal": os.ttyname(terminal), "captured": [1]}
     with (
         open(window, "rb") as window_file,  # noqa: PTH123  (a descriptor)
         open(terminal, "rb"),  # noqa: PTH123
@@ -166,14 +169,20 @@ def _watch(scene, row):
             board.rig.monitor.tick = lambda mmhg: 0.0  # a closed valve, and no relief
             board.rig.reference_mmhg = row.cuff_mmhg
 
-    def strike_later():
-        due_s = board.time_s + 0.15
-        strikes.append(board.when(lambda: board.time_s >= due_s, lambda: row.strike(scene)))
+    def pumped_a_while():
+        return board.level and board.time_s - board.edges[-1].time_s > 0.15
 
-    strikes = []
+    def strike():
+        """The first second is followed finely; what is slower needs no 2 ms steps."""
+        row.strike(scene)
+        board.stride, fine_until_s = 1, board.time_s + 1
+        board.when(
+            lambda: not board.level or board.time_s > fine_until_s,
+            lambda: setattr(board, "stride", COARSE),
+        )
+
     board.when(lambda: board.vent_closed, fill_cuff)  # the sensor has been zeroed by then
-    board.when(lambda: board.level, strike_later)(unless=host.has_ended)
-    struck_s = strikes[0]()
+    struck_s = board.when(pumped_a_while, strike)(unless=host.has_ended)
     status = host.status()
     end_s = board.time_s + WATCH_S
     board.when(lambda: not (board.level or board.vent_closed) or board.time_s > end_s)()
@@ -183,11 +192,10 @@ def _watch(scene, row):
 
 
 def _mend(board):
-    board.tamper, board.paced = (lambda sent: sent), False
+    board.tamper = lambda sent: sent
     board.plug_in()
-    board.inject(b"\xf7\xff")
+    board.inject(b"\xf7\xff\xff")
     board.after(0.02)()
     if board.level:
-        sent = board.chip.bytes_sent
         board.chip.reset()
-        board.when(lambda: board.chip.bytes_sent > sent)()
+        await_boot(board)

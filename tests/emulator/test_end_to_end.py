@@ -1,26 +1,39 @@
 """The whole program against real firmware, with the virtual cuff on the chip's pins."""
 
-from contextlib import closing
+import json
 
 import numpy as np
 import pytest
 
-from simbench.board.ports import open_board
-from simbench.files.settings import Pins
+from simbench.cli import terminal_operator
+from simbench.files.settings import Pins, Settings, save_settings
+from simbench.procedures.virtual_operator import VirtualOperator
 from tests.board.host import PERIOD_S, WIDTH_S, Host
 from tests.board.pty_board import make_rig
 from tests.emulator.uno import emulated_uno
 
+SHORT_LEAK = """
+format = 1
+title = "Short leak"
+[[steps]]
+kind = "leak"
+pressure_mmhg = 50
+settle_s = 1
+measure_s = 10
+limits.leak = { max = 6, source = "This test", verified = false }
+"""
 
-def run(board, *arguments, starts=1):
+
+def run(board, *arguments):
     with Host(board, *arguments) as host:
-        host.operate_monitor(starts)
+        host.operate_monitor()
         assert host.status() == 0, host.errors()
         return host.result()
 
 
 def test_a_monitor_reads_the_setting_through_stock_firmata():
-    with emulated_uno("stock") as board:
+    with emulated_uno("stock", stride=2) as board:
+        board.chip.reset()  # as opening its port does to an Uno
         result = run(board, "simulate", "120/80", "--cycles", 1)
         board.when(lambda: not board.rig.monitor.busy)()
     reading = board.rig.monitor.reading
@@ -32,8 +45,8 @@ def test_a_monitor_reads_the_setting_through_stock_firmata():
 
 
 def test_an_unknown_pump_is_learned_then_used_through_the_sketch():
-    with emulated_uno("sketch", rig=make_rig("fast", "stiff")) as board:
-        learned = run(board, "calibrate", "pump", starts=3)
+    with emulated_uno("sketch", rig=make_rig("fast", "stiff"), stride=10) as board:
+        learned = run(board, "calibrate", "pump")
         board.when(lambda: not board.rig.monitor.busy)()
         result = run(board, "simulate", "120/80", "--cycles", 1)
         board.when(lambda: not board.rig.monitor.busy)()
@@ -43,12 +56,33 @@ def test_an_unknown_pump_is_learned_then_used_through_the_sketch():
     assert not any("cannot stop the pump" in warning for warning in result["warnings"])
 
 
+def test_a_leak_test_is_void_after_an_unplug_and_resumes_after_the_replug(
+    cli, monkeypatch, tmp_path
+):
+    pins, protocol = Pins(vent_fitted=True), tmp_path / "short-leak.toml"
+    protocol.write_text(SHORT_LEAK, encoding="utf-8")
+    save_settings(Settings(pins=pins))
+    with (
+        emulated_uno("sketch", pins, rig=make_rig(leak_mmhg_min=12), stride=10) as board,
+        board.hosting(),
+    ):
+        monkeypatch.setattr(terminal_operator, "operator_for", lambda _: VirtualOperator(board.rig))
+        board.when(lambda: board.rig.reference_mmhg > 15, board.unplug)
+        cut_short = cli("run", protocol, "--port", board.port, "--json")
+        board.when(lambda: not board.level, board.rig.monitor.release)()
+        board.when(lambda: board.rig.reference_mmhg < 0.2, board.plug_in)()
+        resumed = cli("run", "--resume", "last", "--port", board.port, "--json")
+    assert (cut_short.exit_code, json.loads(cut_short.stdout)["verdict"]) == (3, "error")
+    assert (resumed.exit_code, json.loads(resumed.stdout)["verdict"]) == (1, "fail")
+    assert json.loads(resumed.stdout)["checks"][0]["value"] == pytest.approx(12, abs=0.5)
+
+
 @pytest.mark.parametrize(
     ("firmware", "rate_hz", "width_error_s"),
     [("sketch", 500, 0.001), ("stock", 500, 0.01), ("stock-2.4", 100, 0.021)],
 )
 def test_ecg_and_pulses_share_the_board_and_no_sample_is_lost(firmware, rate_hz, width_error_s):
-    with emulated_uno(firmware) as board, closing(open_board(board.port, Pins(), ecg=True)) as link:
+    with emulated_uno(firmware) as board, board.linked(ecg=True) as link:
         # A ramp is its own clock: a lost or doubled sample would leave a step in it.
         began_s, counts_per_s = board.time_s, 250
         board.ecg_counts = lambda time_s: 20 + counts_per_s * (time_s - began_s)

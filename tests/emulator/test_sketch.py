@@ -1,27 +1,32 @@
 """What the sketch promises by itself, whoever is at the other end."""
 
 import random
-import time
-from contextlib import closing
 
 import numpy as np
 import pyfirmata2
 import pytest
 
 from simbench.board import sketch_protocol as protocol
-from simbench.board.ports import open_board
 from simbench.files.settings import Pins
 from tests.board.host import PERIOD_S, WIDTH_S, Host
+from tests.board.pty_board import make_rig
 from tests.emulator.uno import emulated_uno
 
 START = protocol.start_message(0, 1, 3, 7)
 FULL_POWER = protocol.state_message(0, 255, True, 409)
 
 
-@pytest.fixture
-def board():
+@pytest.fixture(scope="module")
+def uno():
     with emulated_uno("sketch") as board:
         yield board
+
+
+@pytest.fixture
+def board(uno):
+    uno.chip.reset()
+    uno.after(0.05, lambda: vars(uno).update(rig=make_rig(), edges=uno.edges[-1:]))()
+    return uno
 
 
 def sysex(*messages):
@@ -43,25 +48,24 @@ def test_plain_pyfirmata2_can_use_it_and_is_protected_too(board, monkeypatch):
     seen = {0: [], 1: []}
     client = pyfirmata2.Arduino(board.port)
     try:
-        client.samplingOn(10)
-        client.send_sysex(pyfirmata2.QUERY_FIRMWARE, [])
-        client.send_sysex(pyfirmata2.CAPABILITY_QUERY, [])
         client.add_cmd_handler(
             pyfirmata2.CAPABILITY_RESPONSE, client._handle_report_capability_response
         )
+        client.samplingOn(10)
+        client.send_sysex(pyfirmata2.QUERY_FIRMWARE, [])
+        client.send_sysex(pyfirmata2.CAPABILITY_QUERY, [])
+        board.when(lambda: client.firmware and len(client._layout["digital"]) > 0)()
         for pin, values in seen.items():
             client.get_pin(f"a:{pin}:i").register_callback(values.append)
         client.get_pin("d:7:o").write(1)
         client.get_pin("d:3:p").write(0.4)
-        board.when(lambda: board.level == 102 and board.vent_closed)()
-        board.when(lambda: not board.level)()
-        while len(seen[1]) < 40:
-            time.sleep(0.01)
+        board.when(lambda: board.pulses() and min(map(len, seen.values())) > 20)()
     finally:
         client.exit()
     assert (seen[0][20], seen[1][20]) == pytest.approx((0.2, 700 / 1023), abs=0.002)
     assert client.firmware == "simbench"
     assert client._layout["pwm"] == (3, 5, 6, 9, 10, 11)
+    assert (102, True) in [(edge.level, edge.vent_closed) for edge in board.edges]
     assert board.pulses()[0][1] == pytest.approx(0.5, abs=0.01)
     assert not board.vent_closed
 
@@ -100,8 +104,28 @@ def test_noise_on_the_line_neither_starts_the_pump_nor_passes_for_a_computer(boa
     assert [round(width_s, 2) for _, width_s in board.pulses()] == [0.5]
 
 
+def test_it_takes_two_resets_to_end_the_stream(board):
+    board.inject(sysex(START, FULL_POWER) + b"\xff")
+    board.after(0.05)()
+    assert board.level == 255
+    board.inject(b"\xff\xff")
+    board.after(0.01)()
+    assert (board.level, board.vent_closed) == (0, False)
+
+
+def test_a_stray_byte_is_not_taken_for_the_board_s_greeting(board):
+    def stray(sent):
+        if b"\xf0" in sent:
+            board.tamper = lambda sent: sent
+        return sent.replace(b"\xf0", b"\xf0\x79")
+
+    with board.linked() as link:
+        board.after(0.02, lambda: setattr(board, "tamper", stray))
+        assert link.read(0.2).lost_samples == 5
+
+
 def test_a_lost_frame_is_counted_and_the_clock_stays_true(board):
-    with closing(open_board(board.port, Pins())) as link:
+    with board.linked() as link:
         start_s = link.read(0).end_s + 0.3
         link.book_pulse(start_s, 0.1, 0.5)
         link.book_pulse(start_s + 0.5, 0.1, 0.5)
@@ -118,7 +142,7 @@ def test_a_lost_frame_is_counted_and_the_clock_stays_true(board):
 
 
 def test_halt_drops_what_the_board_has_booked(board):
-    with closing(open_board(board.port, Pins())) as link:
+    with board.linked() as link:
         start_s = link.read(0).end_s + 0.3
         link.book_pulse(start_s, 0.3, 0.5)
         link.book_pulse(start_s + 0.4, 0.1, 0.5)
@@ -132,7 +156,7 @@ def test_halt_drops_what_the_board_has_booked(board):
 def test_other_pins_and_oversampling():
     pins = Pins(pressure=5, ecg=2, pump=9, vent=12, vent_fitted=True)
     with emulated_uno("sketch", pins) as board:
-        with closing(open_board(board.port, pins, ecg=True)) as link:
+        with board.linked(pins, ecg=True) as link:
             block = link.read(0.6)
             link.set_vent(False)
             link.set_duty(0.2)

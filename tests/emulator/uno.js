@@ -1,15 +1,16 @@
-// An ATmega328P on avr8js, stepped from Python: one JSON line in, 2 ms of chip time, one line out.
+// An ATmega328P on avr8js, stepped from Python: one JSON line in, 2 ms of chip time for each
+// pair of voltages in it, one line out.
 // usage: node uno.js FIRMWARE.hex PUMP_PIN VENT_PIN PRESSURE_PIN NOISE_V
 "use strict";
 const fs = require("fs");
 const avr = require("avr8js");
+const { runner } = require("./core");
 
 const [hexPath, ...numbers] = process.argv.slice(2);
 const [pumpPin, ventPin, pressurePin, noiseV] = numbers.map(Number);
 const HZ = 16e6;
 const STEP_CYCLES = HZ * 0.002;
 const SRAM_BYTES = 2048;
-const SLEEP = 0x9588;
 const JUMP_TO_SELF = 0xcfff;
 const SREG = 0x5f;
 const GLITCH_S = 20e-6; // analogWrite sets two registers, one after the other
@@ -28,12 +29,13 @@ for (const line of fs.readFileSync(hexPath, "ascii").split(/\s+/)) {
   }
 }
 flash[hangAt] = JUMP_TO_SELF;
+const run = runner(flash);
 
 let seed = 1;
 const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 const gaussian = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
 
-let cpu, usart, request, reply, stepBegan, watchdogFired;
+let cpu, usart, request, reply, stepBegan, stepNumber, watchdogFired;
 let shown = [0, false];
 const waiting = [];
 
@@ -47,7 +49,7 @@ function notePins() {
   const level = modulated ? cpu.data[PWM.compare] : isHigh(pumpPin) ? 255 : 0;
   if (level === shown[0] && isHigh(ventPin) === shown[1]) return;
   shown = [level, isHigh(ventPin)];
-  const atS = (cpu.cycles - stepBegan) / HZ;
+  const atS = (stepNumber * STEP_CYCLES + cpu.cycles - stepBegan) / HZ;
   if (reply.edges.length && atS - reply.edges.at(-1)[0] < GLITCH_S) reply.edges.pop();
   reply.edges.push([atS, ...shown]);
 }
@@ -75,7 +77,7 @@ function wireConverter() {
   adc.onADCRead = (input) => {
     const noise = request.noisy ? noiseV * gaussian() : 0;
     adc.channelValues[input.channel] =
-      input.channel === pressurePin ? request.pressure_v + noise : request.ecg_v;
+      input.channel === pressurePin ? request.pressure_v[stepNumber] + noise : request.ecg_v[stepNumber];
     convert(input);
   };
 }
@@ -97,7 +99,10 @@ function startTimer0(chip) {
     chip.setInterruptFlag(overflow);
     chip.addClockEvent(wrap, began + period - chip.cycles);
   };
-  chip.readHooks[TCNT] = () => Math.min((chip.cycles - began) >> 6, 255);
+  chip.readHooks[TCNT] = () => {
+    chip.stirred = true;
+    return Math.min((chip.cycles - began) >> 6, 255);
+  };
   chip.addClockEvent(wrap, period);
 }
 
@@ -124,36 +129,26 @@ function powerOn() {
   }
 }
 
-function run(chip, untilCycles) {
-  while (chip.cycles < untilCycles) {
-    const pc = chip.pc;
-    if (flash[pc] !== SLEEP) {
-      avr.avrInstruction(chip);
-      chip.tick();
-      continue;
-    }
-    // Asleep: skip to the next event. An interrupt must return to the instruction after.
-    if (chip.nextInterrupt < 0) chip.cycles = Math.max(chip.cycles, chip.nextClockEvent.cycles);
-    chip.pc = pc + 1;
-    chip.tick();
-    if (chip.pc === pc + 1) chip.pc = pc;
-  }
+function restart() {
+  powerOn();
+  notePins();
 }
 
-function step() {
+function answer() {
   reply = { sent: [], edges: [] };
-  if (request.reset || watchdogFired) {
-    powerOn();
-    notePins();
-  }
+  stepNumber = 0;
+  if (request.reset) restart();
   if (request.hang) {
     cpu.data[SREG] = 0;
     cpu.pc = hangAt;
   }
   waiting.push(...request.received);
-  feedUsart();
-  run(cpu, stepBegan + STEP_CYCLES);
-  stepBegan += STEP_CYCLES;
+  for (; stepNumber < request.pressure_v.length; stepNumber++) {
+    if (watchdogFired) restart();
+    feedUsart();
+    run(cpu, stepBegan + STEP_CYCLES);
+    stepBegan += STEP_CYCLES;
+  }
 }
 
 powerOn();
@@ -163,6 +158,6 @@ for (let length = 0, got; (got = fs.readSync(0, line, length, line.length - leng
   if (line[length - 1] !== 0x0a) continue;
   request = JSON.parse(line.toString("ascii", 0, length));
   length = 0;
-  step();
+  answer();
   fs.writeSync(1, JSON.stringify(reply) + "\n");
 }

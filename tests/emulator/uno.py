@@ -100,6 +100,11 @@ def emulated_uno(firmware, pins=None, **options):
     pins = pins or Pins()
     options = {"lock_step": True, "has_vent": pins.vent_fitted} | options
     with PtyBoard(Uno(firmware, pins), **options) as board:
-        board.when(lambda: board.chip.bytes_sent)()
-        board.after(0.02)()
+        await_boot(board)
         yield board
+
+
+def await_boot(board):
+    stride, board.stride, sent = board.stride, 25, board.chip.bytes_sent
+    board.when(lambda: board.chip.bytes_sent > sent)()
+    board.after(0.02, lambda: setattr(board, "stride", stride))()

@@ -82,12 +82,26 @@ def test_old_stock_firmware_on_a_port(cli, monkeypatch):
     from tests.board.pty_board import PtyBoard
 
     monkeypatch.setattr(doctor, "_LISTEN_S", 0.5)
-    with PtyBoard(FakeFirmata(version=(2, 4), intervals_ms=(10, 1000))) as board:
+    chip = FakeFirmata(version=(2, 4), intervals_ms=(10, 1000))
+    with PtyBoard(chip, lock_step=True) as board, board.hosting():
         result = cli("doctor", "--port", board.port, "--json", "--no-pump")
         assert not board.pulses()
     checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
     assert result.exit_code == 0
     assert "StandardFirmata 2.4" in checks["firmware"]["finding"]
-    assert checks["rate"]["value"] == pytest.approx(100, rel=0.2)
+    assert checks["rate"]["value"] == pytest.approx(100, rel=0.02)
     for name in ("firmware", "rate", "sensor-calibration", "pump-calibration"):
         assert checks[name]["status"] == "warning"
+
+
+def test_the_sketch_on_the_emulated_uno(cli, monkeypatch):
+    from tests.emulator.uno import emulated_uno
+
+    monkeypatch.setattr(doctor, "_LISTEN_S", 1.0)
+    with emulated_uno("sketch", stride=5) as board, board.hosting():
+        result = cli("doctor", "--port", board.port, "--json")
+    checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
+    assert result.exit_code == 0
+    for name in ("port", "firmware", "rate", "link", "noise", "zero", "pump"):
+        assert checks[name]["status"] == "ok"
+    assert checks["rate"]["value"] == pytest.approx(500, rel=0.01)

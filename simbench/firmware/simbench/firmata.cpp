@@ -147,11 +147,11 @@ bool obeySysex() {
 }
 
 // While streaming, only checked messages count: noise can neither start the pump nor pass
-// for a living computer. A reset is always obeyed, since it can only stop things.
+// for a living computer. Noise often reads as one reset, so then it takes two in a row.
 void takeByte(uint8_t byte) {
   if (byte & 0x80) {  // any status byte starts afresh, so a stray one cannot deafen the board
     if (byte == END_SYSEX && status == START_SYSEX && length && obeySysex()) pump::heardHost();
-    if (byte == SYSTEM_RESET) reset();
+    if (byte == SYSTEM_RESET && (!stream::isOn() || (status == byte && !length))) reset();
     if (byte == REPORT_VERSION && !stream::isOn()) reportVersion();
     status = byte;
     length = 0;

@@ -1,0 +1,53 @@
+"""How a board's samples reach the computer: how fast, and in what bursts."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from simbench.board import link_faults
+from simbench.board.client import FirmataClient
+from simbench.board.framing import Message
+
+MEASURE_FOR_S = 0.4
+SETTLE_S = 0.05
+SAMPLES_WITHIN_S = 3.0
+FEWEST_ARRIVALS = 8
+PLANNING_S = 0.01
+LONGEST_LEAD_S = 0.25
+
+
+@dataclass(frozen=True)
+class Flow:
+    rate_hz: float
+    """By the computer's clock."""
+    burst_samples: float
+
+    def is_near(self, rate_hz: float) -> bool:
+        return abs(self.rate_hz / rate_hz - 1) < 0.15
+
+    def speed(self, board_rate_hz: float) -> float:
+        """Board seconds in one of the computer's: 1, unless the board is an emulator."""
+        return 1.0 if self.is_near(board_rate_hz) else self.rate_hz / board_rate_hz
+
+    def lead_s(self, least_s: float, board_rate_hz: float) -> float:
+        """Whoever books a pulse sees the board a burst late, and then needs time to plan it."""
+        planning_s = PLANNING_S * max(0.0, self.speed(board_rate_hz) - 1)
+        return min(least_s + self.burst_samples / board_rate_hz + planning_s, LONGEST_LEAD_S)
+
+
+def measure_flow(client: FirmataClient, samples_in: Callable[[Message], int]) -> Flow:
+    began = time.perf_counter()
+    times_s: list[float] = []
+    bursts: list[int] = []
+    while len(times_s) < FEWEST_ARRIVALS or times_s[-1] - times_s[0] < MEASURE_FOR_S:
+        arrived = sum(map(samples_in, client.receive()))
+        elapsed_s = time.perf_counter() - began
+        if arrived and elapsed_s > SETTLE_S:
+            times_s.append(elapsed_s)
+            bursts.append(arrived)
+        elif elapsed_s - (times_s[-1] if times_s else 0) > SAMPLES_WITHIN_S:
+            raise link_faults.no_samples(client.name)
+    rate_hz = np.polyfit(times_s, np.cumsum(bursts), 1)[0]  # a line sees through the bursts
+    return Flow(float(rate_hz), float(np.percentile(bursts, 90)))
