@@ -86,7 +86,7 @@ class SimbenchApp(App[None]):
         self.station.close()
 
     async def _open_first_page(self) -> None:
-        await self.shell.open("testing")
+        await self.shell.open(self.shell.page_name)
         self.call_after_refresh(self._load_the_rest)
 
     def _load_the_rest(self) -> None:

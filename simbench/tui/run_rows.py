@@ -10,6 +10,7 @@ from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import Pressure, blood_pressure, shown
 
 CHECK_HEADERS = (tr("Check"), tr("Result"), tr("Limit"), tr("Verdict"))
+MEAN_HEADERS = (tr("Profile"), "", "n", tr("Mean"), tr("SD"), tr("Error"))
 ENTRY_HEADERS = ("#", tr("Entry"), tr("Result"))
 
 _PLAIN = Wording("en", decimal_comma=False)

@@ -66,12 +66,12 @@ class Shell(Screen[None]):
                 page.display = False
                 await self.query_one("#pages").mount(page)
                 self._pages[name] = page
-            if name == self.page_name:
+            if name == self.page_name and self.page is not self._pages[name]:
                 self._show(self._pages[name])
         return self._pages[name]
 
     def _show(self, page: Page | None) -> None:
-        if self.page and self.page is not page:
+        if self.page:
             self.page.leave()
         self.page = page
         self.query_one("#starting").display = page is None

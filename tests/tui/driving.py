@@ -25,6 +25,7 @@ def make_app(port=None, language=None, first_start=False, **virtual):
 class User:
     def __init__(self, pilot):
         self.pilot, self.app = pilot, pilot.app
+        self.expects_a_breakdown = False
 
     @property
     def screen(self):
@@ -34,7 +35,7 @@ class User:
     async def until(self, condition, explain=None):
         deadline = time.monotonic() + _PATIENCE_S
         while not condition():
-            assert self.app.breakdown is None, repr(self.app.breakdown)
+            assert self.expects_a_breakdown or not self.app.breakdown, repr(self.app.breakdown)
             assert time.monotonic() < deadline, explain() if explain else self.screen
             await asyncio.sleep(0.02)
 
@@ -86,10 +87,22 @@ class User:
             await asyncio.sleep(0.02)
 
     async def type(self, text):
-        """And then Enter."""
+        """In one burst, and then Enter."""
         for character in text:
-            self.app.simulate_key(character)
+            self.app.simulate_key("enter" if character == "\n" else character)
         await self.press("enter")
+
+    async def clicks(self, text):
+        await self.sees(text)
+        [(y, line), *_] = (row for row in enumerate(self.screen.split("\n")) if text in row[1])
+        await self.pilot.click(offset=(line.index(text), y))
+
+    async def starts(self, protocol):
+        """On a device with no name."""
+        await self.ready()
+        await self.sees(" min  ")
+        self.app.screen.query_one("#protocols").choose(protocol)
+        await self.press("down", "enter", "enter")
 
     async def opens(self, page):
         await self.app.shell.open(page)

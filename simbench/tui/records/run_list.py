@@ -97,7 +97,8 @@ class RunList(Page):
         self.put_cursor(self._search)
 
     def on_input_submitted(self) -> None:
-        self._table.on_data_table_row_selected()
+        if run := self.chosen:
+            self.post_message(OpenRun(run.id))
 
 
 def _row(run: Summary) -> list[object]:

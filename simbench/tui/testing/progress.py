@@ -11,13 +11,14 @@ from simbench.records.record import Check, Statistic
 from simbench.reports.wording import place, series_name
 from simbench.tui.run_rows import (
     CHECK_HEADERS,
+    MEAN_HEADERS,
     check_row,
     limit_text,
     quantity_cell,
     statistic_cells,
     verdict_cell,
 )
-from simbench.tui.widgets.table import Table, outcome_cell
+from simbench.tui.widgets.table import Sheet, outcome_cell
 from simbench.tui.widgets.words import Styled, Words
 from simbench.tui.wording import marked
 
@@ -61,25 +62,20 @@ class ProgressLines(VerticalGroup):
         )
 
 
-class RunningResults(Table):
+class RunningResults(Sheet):
     """The means of the latest series of readings, or else the latest checks of this step."""
-
-    def __init__(self) -> None:
-        super().__init__("")
-        self.only_to_read()
 
     def follow(self, progress: Progress | None) -> None:
         checks = [one for one in progress.checks if one.step == progress.step] if progress else []
         if series := _latest_series(progress) if progress else []:
             name = series_name(series[0].profile, series[0].series)
-            self.headers = (name, "n", tr("Mean"), tr("SD"), tr("Error"), tr("Limit"), "")
-            self.show(lambda: [_mean_row(one, checks) for one in series])
+            headers = (name, *MEAN_HEADERS[2:], tr("Limit"), "")
+            self.show(headers, lambda: [_mean_row(one, checks) for one in series])
             return
         waiting = [one for one in checks if one.value is None and one.verdict == "incomplete"]
         coming = [one for one in waiting[:1] if one.limit is not None]
         shown = [*(one for one in checks if one not in waiting), *coming][-_MOST_ROWS:]
-        self.headers = CHECK_HEADERS
-        self.show(lambda: [check_row(one, brief=True) for one in shown])
+        self.show(CHECK_HEADERS, lambda: [check_row(one, brief=True) for one in shown])
 
 
 def _latest_series(progress: Progress) -> list[Statistic]:

@@ -31,7 +31,7 @@ from simbench.tui.testing.retake import RetakeDialog
 from simbench.tui.widgets.live_charts import EnvelopeChart, PressureChart, PulsesChart
 from simbench.tui.widgets.page import Page
 from simbench.tui.widgets.prompt import Prompt, ScreenOperator
-from simbench.tui.widgets.table import Table
+from simbench.tui.widgets.table import Sheet
 
 _LATEST_ENTRIES = 8
 
@@ -50,8 +50,8 @@ class Running(Page):
         self._entries: dict[int, Reading | Measurement] = {}
         self._lines, self._prompt, self._results = ProgressLines(), Prompt(), RunningResults()
         self._pressure, self._pulses = PressureChart(), PulsesChart()
-        self._envelope = EnvelopeChart(classes="roomy")
-        self._latest = Table(*ENTRY_HEADERS, stretch=1, classes="roomy").only_to_read()
+        self._envelope = EnvelopeChart()
+        self._latest = Sheet(stretch=1)
 
     def compose(self) -> ComposeResult:
         yield from (self._lines, self._prompt)
@@ -147,7 +147,7 @@ class Running(Page):
 
     def _list_entries(self) -> None:
         latest = list(self._entries.values())[::-1][:_LATEST_ENTRIES]
-        self._latest.show(lambda: [entry_row(entry) for entry in latest])
+        self._latest.show(ENTRY_HEADERS, lambda: [entry_row(entry) for entry in latest])
 
     def enter(self) -> None:
         self.put_cursor(self._prompt.box)

@@ -12,12 +12,19 @@ from simbench.language import joined, tr
 from simbench.records.record import Record
 from simbench.reports.particulars import conclusion, virtual_mark
 from simbench.reports.wording import verdict_word
-from simbench.tui import run_rows
 from simbench.tui.dialogs.files import FileDialog
 from simbench.tui.exporting import export_folder, file_stem, new_files, saved_text
 from simbench.tui.loading import REPORT_WRITERS, load
+from simbench.tui.run_rows import (
+    CHECK_HEADERS,
+    ENTRY_HEADERS,
+    MEAN_HEADERS,
+    check_row,
+    entry_row,
+    mean_row,
+)
 from simbench.tui.widgets.page import Page
-from simbench.tui.widgets.table import Table
+from simbench.tui.widgets.table import Sheet
 from simbench.tui.widgets.words import Styled, Words
 from simbench.tui.wording import marked, say, shown
 
@@ -39,11 +46,9 @@ class RunResult(Page):
         self._writing = False
         self._verdict, self._saved = Words(id="verdict"), Words(id="saved")
         self._warnings = Words(id="warnings", classes="optional")
-        self._checks = Table(*run_rows.CHECK_HEADERS, wrap=True)
-        self._means = Table(tr("Profile"), "", "n", tr("Mean"), tr("SD"), tr("Error"), stretch=1)
-        self._entries = Table(*run_rows.ENTRY_HEADERS, stretch=1, wrap=True)
-        tables = (table.only_to_read() for table in (self._checks, self._means, self._entries))
-        self._details = VerticalScroll(self._warnings, *tables)
+        self._checks, self._means = Sheet(wrap=True), Sheet(stretch=1)
+        self._entries = Sheet(stretch=1, wrap=True)
+        self._details = VerticalScroll(self._warnings, self._checks, self._means, self._entries)
 
     def compose(self) -> ComposeResult:
         yield from (self._verdict, self._details, self._saved)
@@ -53,11 +58,11 @@ class RunResult(Page):
         self.record, self._error = record, error
         checks = sorted(record.checks, key=lambda check: _WORST_FIRST.index(check.verdict))
         means = [one for one in record.statistics if one.count]
-        self._checks.show(lambda: map(run_rows.check_row, checks))
-        self._means.show(lambda: map(run_rows.mean_row, means))
-        self._entries.show(lambda: (run_rows.entry_row(one, True) for one in record.entries))
-        self._checks.display, self._means.display = bool(checks), bool(means)
-        self._entries.display = bool(record.entries)
+        self._checks.show(CHECK_HEADERS, lambda: map(check_row, checks))
+        self._means.show(MEAN_HEADERS, lambda: map(mean_row, means))
+        self._entries.show(
+            ENTRY_HEADERS, lambda: (entry_row(one, explained=True) for one in record.entries)
+        )
         self._warnings.show_lines([marked("warning", text) for text in record.all_warnings])
         self._saved.show(
             tr("The run is stored. F8 saves its report as PDF and CSV.")

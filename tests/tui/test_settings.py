@@ -1,0 +1,48 @@
+import pytest
+
+from simbench.board.serial_port import PortInfo
+from simbench.files.settings import load_settings
+from tests.tui.driving import drive
+
+
+@pytest.fixture(autouse=True)
+def one_port(monkeypatch, tmp_path):
+    ports = [PortInfo(str(tmp_path / "tty"), "Arduino Uno")]
+    monkeypatch.setattr("simbench.tui.settings.page.list_ports", lambda: ports)
+
+
+def test_settings_are_checked_saved_and_used_at_once(tmp_path):
+    async def job(user):
+        await user.ready()
+        await user.press("f7")
+        await user.sees("Unit of pressure")
+        await user.matches_at_both_sizes("settings", blank=["#folders"])
+        await user.press("down", "right", "down", "down")
+        await user.type("[b]=1+1")
+        await user.press(*["down"] * 6, "right", "ctrl+s")
+        await user.sees("not saved", "share one pin")
+        assert load_settings().unit == "mmHg"
+
+        await user.press("right", "f3")
+        await user.sees("1. Device", "kPa")
+        saved = load_settings()
+        assert (saved.unit, saved.laboratory.name, saved.pins.pressure) == ("kPa", "[b]=1+1", 2)
+
+        await user.press("f7", "right", *["down"] * 8, "left", "ctrl+s")
+        await user.sees("Pengaturan tersimpan", "Tidak tersambung", "Ctrl+B")
+        assert load_settings().port == str(tmp_path / "tty")
+
+    drive(job)
+
+
+def test_the_unit_cannot_change_under_a_run():
+    async def job(user):
+        await user.starts("ambient")
+        await user.sees("Temperature (°C)")
+        await user.press("f7")
+        await user.sees("Unit of pressure")
+        await user.press("down", "right", "ctrl+s")
+        await user.sees("Port, pins and unit cannot change")
+
+    drive(job)
+    assert load_settings().unit == "mmHg"

@@ -1,0 +1,184 @@
+"""Whole tests of a monitor, by keystroke."""
+
+import csv
+import re
+
+import pytest
+
+from simbench.files.settings import Settings, save_settings
+from simbench.procedures.plan import load_plan
+from simbench.records.store import Store
+from tests.tui.driving import drive
+
+ASKED = "What does the monitor show?"
+LIVE = {"blank": ["Chart"], "hide": [r"(?<=shows )[^┃]+"]}
+
+
+def stored(run_id=1):
+    with Store() as store:
+        return store.load(run_id)
+
+
+async def read(user, number, typed):
+    await user.sees(f"reading {number} of 3", ASKED)
+    await user.type(typed)
+
+
+def test_a_protocol_from_the_number_pad_through_to_its_csv(home):
+    async def job(user):
+        await user.ready()
+        await user.sees("Quick check")
+        await user.matches_at_both_sizes("testing-choosing", blank=["#protocols"])
+        await user.type("=1+1")
+        await user.type("\n#x\n[b]\nO'Neil\n\n\n\n\n")  # one burst, as from a barcode reader
+        await user.sees("Enter starts it on: =1+1 (#x [b] O'Neil)")
+        await user.press("enter")
+
+        await read(user, 1, "79+119+80")
+        await user.sees("systolic must be above diastolic")
+        await user.type("191+79+80")
+        await user.sees("191 mmHg is far from the expected 120")
+        await user.type("0")
+        await read(user, 1, "119+79+80")
+        await user.sees("reading 2 of 3", ASKED)
+        await user.matches_at_both_sizes("testing-running", **LIVE)
+
+        await user.press("f8")
+        await user.sees("Paused")
+        await user.press("enter")
+        await user.sees(ASKED)
+        await user.press("9", "9", "escape")
+        await user.type("121 81 80")
+        await read(user, 3, "128.80.80")
+        await user.sees("All done", "122.7", "+2.7")
+        await user.type("-")
+        await read(user, 3, "123*83*80")
+        await user.sees("All done")
+        await user.press("enter")
+        await user.sees("✓ PASS", "VIRTUAL BENCH")
+        await user.matches_at_both_sizes("testing-verdict")
+        await user.press("f8")
+        await user.sees("Saved in", "✓ PASS")
+
+    drive(job)
+    taken = [(one.systolic, one.diastolic, one.status) for one in stored().readings]
+    assert taken == [
+        (119, 79, "valid"),
+        (121, 81, "valid"),
+        (128, 80, "retaken"),
+        (123, 83, "valid"),
+    ]
+    [pdf], [report] = (home / "exports").glob("*.pdf"), (home / "exports").glob("*.csv")
+    assert pdf.read_bytes().startswith(b"%PDF") and "VIRTUAL" in pdf.name
+    rows = list(csv.DictReader(report.read_text(encoding="utf-8-sig").splitlines()))
+    cells = {cell for row in rows for cell in row.values()}
+    assert {"'=1+1", "'#x", "[b]", "O'Neil"} <= cells
+    assert {row["systolic"] for row in rows} == {"", "119", "121", "128", "123"}
+    assert [row["mean"] for row in rows if row["mean"]] == ["121", "81", "80"]
+
+
+def test_a_run_is_resumed_after_a_stop_and_after_a_breakdown():
+    async def until_it_breaks(user):
+        await user.starts("quick-check")
+        await read(user, 1, "119 79 80")
+        await user.sees("reading 2 of 3", ASKED)
+        await user.press("f12")
+        await user.sees("NO CONCLUSION", "Nothing taken is lost")
+        await user.press("ctrl+r")
+        await read(user, 2, "110 79 80")
+        await user.sees("reading 3 of 3", "! outside")
+        user.app.call_later(lambda: 1 / 0)
+        await user.until(lambda: user.app.breakdown)
+
+    async def to_its_end(user):
+        await user.ready()
+        await user.sees("Run 1 (quick-check) is unfinished")
+        await user.press("ctrl+r")
+        await user.sees("reading 3 of 3", ASKED, "2 of 3 done")
+        await user.type("118 79 80")
+        await user.sees("All done", "✗ 1 failed")
+        await user.press("f9", "down", "down", "enter", "enter", "enter")
+        await user.sees("A reason is needed")
+        await user.type("the hose was knocked\n")
+        await read(user, 2, "120 79 80")
+        await user.sees("All done")
+        await user.press("enter")
+        await user.sees("✓ PASS")
+
+    with pytest.raises(ZeroDivisionError):
+        drive(until_it_breaks)
+    drive(to_its_end)
+    judged = [one for one in stored().readings if one.status != "void"]
+    assert [one.systolic for one in judged] == [119, 110, 118, 120]
+    assert (judged[1].status, judged[1].reason) == ("retaken", "the hose was knocked")
+
+
+def test_a_failure_typed_in_kpa_and_told_in_indonesian():
+    save_settings(Settings(language="id", unit="kPa"))
+
+    async def job(user):
+        await user.starts("quick-check")
+        for number in (1, 2, 3):
+            await user.sees(f"{number} dari 3 ━", "15,9+10,5+80")
+            await user.type("16,8+10,7+80")
+        await user.sees("3 dari 3  ", "1 gagal")
+        await user.press("enter")
+        await user.sees("✗", "TIDAK LAIK PAKAI", "+0.80 kPa", "±0.4")  # 120 mmHg is 16.00 kPa
+        await user.matches("testing-failed-id-kpa")
+
+    drive(job)
+    assert stored().verdict == "fail"
+    assert stored().readings[0].systolic == pytest.approx(126.0, abs=0.05)
+
+
+def test_every_kind_of_step_in_the_full_inspection():
+    async def job(user):
+        await user.starts("inspection-adult")
+        await user.sees("Step 1 of")
+        operator, answered = user.app.screen.query_one("Prompt").operator, None
+        while True:
+            await user.until(lambda last=answered: (operator.question or last) is not last)
+            answered = operator.question
+            if answered.kind == "reading":
+                break
+            await user.type(await typical_answer(user, answered))
+        await user.press("ctrl+k", "left", "enter")
+        await user.sees("cannot pass")
+        await user.press("enter")
+        await user.sees("NO CONCLUSION: INCOMPLETE")
+
+    drive(job)
+    record, steps = stored(), load_plan("inspection-adult").steps
+    verdicts = {(steps[check.step].kind, check.verdict) for check in record.checks}
+    kinds = {step.kind for step in steps.values()} - {"accuracy"}
+    assert len(kinds) == 8
+    assert verdicts == {("accuracy", "incomplete"), *((kind, "pass") for kind in kinds)}
+
+
+async def typical_answer(user, question):
+    if question.kind == "manometer":
+        await user.sees("The virtual monitor shows")
+        return re.search(r"monitor shows (-?\d+)", user.screen)[1]
+    if question.kind == "value":
+        ends = [end for end in (question.lower, question.upper) if end is not None]
+        return f"{sum(ends) / len(ends):g}"
+    return "1"
+
+
+def test_readings_from_a_file_and_a_broken_protocol(home, tmp_path):
+    (home / "protocols").mkdir(parents=True)
+    (home / "protocols" / "mine.toml").write_text("title = 'Mine'\nstepz = 1")
+    readings = tmp_path / "readings.csv"
+    readings.write_text("profile,systolic,diastolic\n" + "120/80@80,120,70\n" * 3)
+
+    async def job(user):
+        await user.starts("mine")
+        await user.until(lambda: user.app._notifications)
+        await user.sees("✗ mine", "stepz")
+        user.app.screen.query_one("#protocols").choose("quick-check")
+        await user.press("ctrl+o", "tab")
+        await user.type(str(readings))
+        await user.sees("✗ FAIL", "−10.00 mmHg")
+
+    drive(job)
+    assert stored().bench.readings_file == "readings.csv"
