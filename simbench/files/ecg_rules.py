@@ -25,10 +25,11 @@ _THESIS_COLUMNS = [*(quantity.column for quantity in QUANTITIES[:10]), "Result",
 _ALL_COLUMNS = [
     *_THESIS_COLUMNS,
     *(quantity.column for quantity in QUANTITIES[10:]),
-    *("If", "Unless", "ResultIndonesian", "ExplanationIndonesian"),
+    *("If", "Unless", "ResultIndonesian", "ExplanationIndonesian", "Notes"),
 ]
 _IGNORED = {"", "-", "–", "—"}
-_FLAGS = {"1": 1, "true": 1, "0": 0, "false": 0}
+_FLAG = re.compile(r"(?P<present>1(?:[.,]0+)?|true)|0(?:[.,]0+)?|false", re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _COMPARISON = re.compile(r"(>=|<=|>|<) ?(.+)")
 _RANGE = re.compile(r"(.+?) ?(?:\.\.|(?<=[\d ])[-–]) ?(.+)")
 _SIGNS = str.maketrans({"≥": ">=", "≤": "<="})
@@ -59,8 +60,9 @@ def load_rules(
         added = _rows(table)
         replaced = {result_key(row.rule.result) for row in added}
         rows = [row for row in rows if result_key(row.rule.result) not in replaced] + added
-        for warning in table.warnings if warn else []:
-            warn(warning)  # type: ignore[misc]
+        if warn:
+            for warning in table.warnings:
+                warn(warning)
     _check_links(rows)
     return [row.rule for row in rows]
 
@@ -120,7 +122,11 @@ def _rows(table: Table) -> list[_Row]:
 
 
 def _rule(table: Table, index: int, cells: dict[str, str]) -> Rule:
-    given = {name: " ".join(cell.split()) for name, cell in cells.items() if cell not in _IGNORED}
+    given = {
+        name: " ".join(_CONTROLS.sub(" ", cell).split())
+        for name, cell in cells.items()
+        if cell not in _IGNORED
+    }
     conditions = []
     for quantity in QUANTITIES:
         if quantity.column in given:
@@ -154,9 +160,9 @@ def _rule(table: Table, index: int, cells: dict[str, str]) -> Rule:
 
 def _condition(quantity: Quantity, cell: str) -> Condition:
     if quantity.is_flag:
-        if cell.casefold() not in _FLAGS:
+        if not (flag := _FLAG.fullmatch(cell)):
             raise InputError(tr("is not a flag"), tr("Write 1 for present, 0 for absent, or -."))
-        return Condition(quantity.key, (("=", _FLAGS[cell.casefold()]),))
+        return Condition(quantity.key, (("=", 1 if flag["present"] else 0),))
     if comparison := _COMPARISON.fullmatch(cell.translate(_SIGNS)):
         return Condition(quantity.key, ((comparison[1], _limit(quantity, comparison[2])),))
     if between := _RANGE.fullmatch(cell):

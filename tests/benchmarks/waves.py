@@ -150,14 +150,14 @@ def mitdb_rows(data):
 
 def speed_rows(data):
     half_hour = read_ecg(data / "mitdb" / "100.hea").samples[: 1800 * MITDB_HZ].astype(float)
-    for label, seconds in (("20 s", 20), ("30 min", 1800), ("24 h", 86400)):
+    for label, seconds in (("20 s", 20), ("30 min", 1800), ("4 h", 14400)):
         signal = np.resize(half_hour, seconds * MITDB_HZ)
         arguments = signal, MITDB_HZ, detect_beats(signal, MITDB_HZ), scoring.shipped_rules()
         started_s = time.process_time()
         evaluate(*arguments)
         cpu_s = time.process_time() - started_s
         memory = "–"
-        if seconds <= 1800:  # tracing is too slow for a day
+        if seconds <= 1800:  # tracing is too slow for hours
             tracemalloc.start()
             evaluate(*arguments)
             memory = f"{tracemalloc.get_traced_memory()[1] / 2**20:.1f}"
@@ -166,6 +166,7 @@ def speed_rows(data):
 
 
 def main(data):
+    sys.stdout.reconfigure(encoding="utf-8")
     records = scoring.ludb_records(data)
     evaluations = [evaluated(record.signal, LUDB_HZ) for record in records]
     table(

@@ -57,6 +57,12 @@ def test_forms_of_a_condition(rule_file, cell, inside, outside):
     assert (fired(rules, rate_bpm=inside), fired(rules, rate_bpm=outside)) == (["Met"], [])
 
 
+def test_flags_as_pandas_writes_them_and_notes_are_read(rule_file):
+    text = "PAbsence,AtrialAbsence,Result,Explanation,Notes\n1.0,0.0,Sinus\x1b,Why,Ours\n"
+    rules = load_rules(rule_file(text), only=True)
+    assert (fired(rules), fired(rules, atrial_flag=True)) == (["Sinus"], [])
+
+
 def test_results_feed_rules_in_any_order(rule_file):
     text = "If,Unless,BPM,Result,Explanation\nb,-,-,C,c\n-,C,-,D,d\nA,-,-,B,b\n-,-,< 50,A,a\n"
     rules = load_rules(rule_file(text), only=True)

@@ -69,6 +69,7 @@ QUANTITIES = (
     Quantity("lowest_bpm", "LowestBPM", tr("Lowest sustained rate"), "bpm"),
     Quantity("highest_bpm", "HighestBPM", tr("Highest sustained rate"), "bpm"),
     Quantity("irregularity_percent", "Irregularity", tr("Irregularity of RR"), "%", 1),
+    Quantity("rr_jump_percent", "JumpRR", tr("Largest change of RR"), "%"),
     Quantity("premature_beats", "PrematureBeats", tr("Early beats")),
     Quantity("other_shape_percent", "PercentOtherShape", tr("Beats of another shape"), "%"),
     Quantity("dropped_beats", "DroppedBeats", tr("Beats that failed to come")),
@@ -144,13 +145,14 @@ def _of_rhythm(waves: Waves, readability: Readability, rhythm: Rhythm) -> Measur
         return found
     episodes_s = sliding_window_view(rr_s, min(EPISODE_BEATS, len(rr_s)))
     sustained_s = np.r_[np.median(episodes_s, axis=1), rr_s.mean()]
-    change = _median(rhythm.change)
+    changes = 100 * _known(rhythm.change)
     fibrillating_s = float(readability.rr_s[rhythm.fibrillating].sum())
     return found | {
         "rate_bpm": 60 / float(rr_s.mean()),
         "lowest_bpm": 60 / float(sustained_s.max()),
         "highest_bpm": 60 / float(sustained_s.min()),
-        "irregularity_percent": None if change is None else 100 * change,
+        "irregularity_percent": _median(changes),
+        "rr_jump_percent": changes.max() if len(changes) else None,
         "atrial_flag": fibrillating_s >= min(FIBRILLATION_S, 0.5 * float(rr_s.sum())),
         "premature_beats": int(rhythm.premature.sum()),
         "dropped_beats": int(rhythm.after_dropped.sum()),

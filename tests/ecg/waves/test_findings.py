@@ -46,6 +46,7 @@ CASES = {
         ["Premature beats"],
     ),
     "bigeminy": ({"rr_s": (0.5, 1.1), "ventricular_every": 2}, ["Premature beats"]),
+    "one late beat": ({"rr_s": (0.7,) * 14 + (0.98,)}, ["Uneven rhythm with P waves"]),
     "sinus pause": ({"rr_s": (0.8,) * 12 + (1.7,)}, [DROPPED]),
     "long pause": ({"rr_s": (0.7,) * 12 + (3.5,)}, [DROPPED]),
     "2:1 block": (
@@ -124,7 +125,7 @@ def test_an_artefact_between_two_beats_is_unreadable():
 
 
 def test_a_few_bad_seconds_in_a_long_recording_are_not_normal():
-    signal = np.tile(drawn_ecg()[0], 8)
+    signal = np.tile(drawn_ecg()[0][RATE_HZ : 9 * RATE_HZ], 20)
     signal[30 * RATE_HZ : 33 * RATE_HZ] = np.nan
     assert results(evaluated(signal, RATE_HZ)) == ["Partly unreadable signal"]
 

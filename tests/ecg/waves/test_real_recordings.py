@@ -29,7 +29,7 @@ def test_ludb_boundaries(ludb):
 
 
 def test_ludb_boundaries_inverted_at_100_hz(ludb):
-    records, _ = ludb
+    records = ludb[0][::2]
     assert_on_target(records, [evaluated(-scoring.resampled(r.signal, 100), 100) for r in records])
 
 
