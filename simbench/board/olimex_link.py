@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import serial
@@ -55,13 +56,15 @@ class OlimexLink:
             self._port.close()
 
     def _receive(self, patience_s: float) -> Rows:
-        began_s, lost_before = self._clock(), self.counts.lost
+        began_s, before = self._clock(), replace(self.counts)
         while not len(rows := self._parser.feed(self._bytes())):
             if self._clock() - began_s > patience_s:
                 raise self._silence()
         now_s = self._clock()
-        if self.counts.lost > lost_before:
-            rows = self._with_unseen_losses(rows, (now_s - self._heard_s) * self.rate_hz)
+        # While nobody listens, packets wait in a buffer: only a jump shows that it overflowed.
+        silent_s = now_s - (self._heard_s if self.counts.lost > before.lost else began_s)
+        unit = 1 if self.counts.restarts > before.restarts else COUNTER_PERIOD
+        rows = self._with_unseen_losses(rows, silent_s * self.rate_hz, unit)
         self._heard_s = now_s
         self._total += len(rows)
         return rows
@@ -79,9 +82,9 @@ class OlimexLink:
             ) from error
         return data
 
-    def _with_unseen_losses(self, rows: Rows, due: float) -> Rows:
-        """The counter cannot show whole turns of 256 lost packets, but the clock can."""
-        unseen = max(0, round((due - len(rows)) / COUNTER_PERIOD)) * COUNTER_PERIOD
+    def _with_unseen_losses(self, rows: Rows, due: float, unit: int) -> Rows:
+        """The counter cannot show its own whole turns, nor the length of a restart."""
+        unseen = max(0, round((due - len(rows)) / unit)) * unit
         self.counts.lost += unseen
         return np.insert(rows, [int(np.isnan(rows[:, 0]).argmax())] * unseen, np.nan, axis=0)
 

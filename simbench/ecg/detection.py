@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from simbench.ecg import published_detectors
 from simbench.ecg.filters import Samples
+from simbench.ecg.qrs.flicker import is_flicker
 from simbench.ecg.qrs.search import search
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
 from simbench.ecg.splicing import Spliced
@@ -48,8 +49,14 @@ class Detection:
         return 60 / float(intervals_s.mean()) if intervals_s.size else None
 
 
-def detect(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Detection:
-    """The beats of one raw ECG channel, in any unit and either polarity, with NaN for gaps."""
+def detect(
+    signal: ArrayLike, rate_hz: float, detector: str = "default", filtered: ArrayLike | None = None
+) -> Detection:
+    """The beats of one raw ECG channel, in any unit and either polarity, with NaN for gaps.
+
+    A `filtered` copy is searched instead, but flaws are still judged from the raw signal: a
+    filter rings on through a flat line, and hides it.
+    """
     check_rate(rate_hz)
     if detector not in DETECTORS:
         raise InputError(
@@ -58,11 +65,13 @@ def detect(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Dete
         )
     samples = _one_channel(signal)
     unusable = unusable_spans(samples, rate_hz)
-    spliced = Spliced(samples, rate_hz, unusable)
+    spliced = Spliced(samples if filtered is None else _one_channel(filtered), rate_hz, unusable)
     if spliced.usable_s < SHORTEST_S:
         return Detection(np.empty(0), unusable)
     if detector == "default":
         beats_s, drowned_s = search(spliced.samples, rate_hz)
+        if is_flicker(samples, rate_hz, spliced.original_s(beats_s)):
+            return Detection(np.empty(0), unusable)
         spans_s = spliced.original_s(drowned_s).tolist()
         unusable += [Span(start, end, Flaw.NOISE) for start, end in spans_s]
     else:

@@ -10,8 +10,6 @@ from simbench.language import tr
 
 Samples = NDArray[np.float64]
 
-MAINS_HZ = (50.0, 60.0)
-
 
 def fill_gaps(signal: ArrayLike) -> Samples:
     """The signal with a straight line across every stretch of missing samples."""
@@ -80,12 +78,6 @@ def fft_filter(
     frequency_hz = np.arange(len(samples)) * rate_hz / (2 * len(samples))
     spectrum[(frequency_hz < low_hz) | (frequency_hz > high_hz)] = 0
     return np.where(np.isfinite(samples), fft.idct(spectrum), np.nan)
-
-
-def clean(signal: ArrayLike, rate_hz: float, mains_hz: float | None = None) -> Samples:
-    """The spectral paper's preparation: order 4, 0.5–40 Hz, and a notch if the mains is given."""
-    passed = band_pass(signal, rate_hz)
-    return notch(passed, rate_hz, mains_hz) if mains_hz else passed
 
 
 def normalise(signal: ArrayLike) -> Samples:

@@ -30,17 +30,22 @@ def half_maximum(signal: Samples, rate_hz: float) -> Indices:
 def two_moving_averages(signal: Samples, rate_hz: float) -> Indices:
     """Elgendi, Jonkman and De Boer (2010), with the constants of the two-moving-average paper.
 
-    That paper does not say how the filtered signal is rectified; its magnitude is taken.
+    That paper does not say how the filtered signal is rectified; its magnitude is taken. Both
+    averages look back, so that a complex still raises the threshold when its T wave comes.
     """
     magnitude = np.abs(band_pass(signal, rate_hz, 8, 20, order=2))
-    complex_mean = uniform_filter1d(magnitude, round(0.120 * rate_hz))
-    beat_mean = uniform_filter1d(magnitude, round(0.600 * rate_hz))
+    complex_mean = _trailing_mean(magnitude, round(0.120 * rate_hz))
+    beat_mean = _trailing_mean(magnitude, round(0.600 * rate_hz))
     blocks = runs(complex_mean > beat_mean, round(0.080 * rate_hz))
     beats: list[int] = []
     for peak in _highest_of_each(magnitude, blocks).tolist():
         if not beats or peak - beats[-1] >= 0.300 * rate_hz:
             beats.append(peak)
     return np.array(beats, dtype=np.intp)
+
+
+def _trailing_mean(values: Samples, size: int) -> Samples:
+    return uniform_filter1d(values, size, origin=(size - 1) // 2)
 
 
 def _highest_of_each(values: Samples, blocks: Indices) -> Indices:

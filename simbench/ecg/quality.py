@@ -50,7 +50,7 @@ def runs(mask: NDArray[np.bool_], at_least: int = 1) -> NDArray[np.intp]:
     """Rows of (start, stop) for each run of `at_least` true values or more."""
     # Eroding first spares listing the short runs, of which a real ECG has millions.
     width = 1
-    while width < at_least:
+    while width < at_least and mask.any():
         step = min(width, at_least - width)
         mask = mask[:-step] & mask[step:]
         width += step

@@ -45,12 +45,11 @@ def read_opensignals(table: HeartTable, signal: str | int | None) -> EcgRecordin
             tr("The OpenSignals header of {path} is damaged.", path=table.path),
             tr("Copy or export the recording again."),
         ) from error
-    values, rails = table.values(place), (0.0, 2.0**bits - 1)
+    values = table.values(place)
     known = values[np.isfinite(values)]
     converted = bool((known != np.rint(known)).any())  # the program can also save millivolts
     if scaled and not converted:
         values = (values / 2**bits - 0.5) * _BITALINO_SPAN_MV
-        rails = (-_BITALINO_SPAN_MV / 2, (0.5 - 2.0**-bits) * _BITALINO_SPAN_MV)
     # The sequence number has four bits on a BITalino, and sixteen or more on other devices.
     steps = np.nan_to_num(np.diff(table.values(0)), nan=1).astype(int) % (16 if bitalino else 65536)
     slots = np.concatenate([[0], np.cumsum(np.maximum(steps, 1))])
@@ -66,7 +65,6 @@ def read_opensignals(table: HeartTable, signal: str | int | None) -> EcgRecordin
         "opensignals",
         names[index],
         names,
-        rails=None if converted else rails,
         warnings=tuple(warnings),
     )
 

@@ -26,8 +26,6 @@ class EcgRecording:
     signal: str = ""
     signals: tuple[str, ...] = ()
     rate_source: RateSource = "file"
-    rails: tuple[float, float] | None = None
-    """The lowest and highest value that the converter can give, where known."""
     virtual: bool = False
     warnings: tuple[str, ...] = ()
     details: dict[str, int] = field(default_factory=dict)

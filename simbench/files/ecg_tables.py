@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.files import olimex, series_shapes
+from simbench.files import series_shapes
 from simbench.files.ecg_recording import EcgRecording, RateSource
 from simbench.files.heart_tables import Floats, HeartTable, Role
 from simbench.language import tr
@@ -76,7 +76,6 @@ def read_table_ecg(
         table.name(place),
         tuple(map(table.name, places)),
         rate_source=source,
-        rails=(0, olimex.FULL_SCALE_COUNTS) if table.is_own_recording and not scale else None,
         virtual=table.virtual,
         warnings=(*table.table.warnings, *warnings),
     )

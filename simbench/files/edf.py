@@ -37,7 +37,7 @@ def read_edf(path: Path, signal: str | int | None = None) -> EcgRecording:
             labelled = [n for n, name in enumerate(names) if re.search("e[ck]g", name, re.I)]
             chosen = edf.signals[choose_signal(names, signal, labelled[0] if labelled else 0)]
             scale = mv_per_unit(chosen.physical_dimension)
-            samples, rails = _physical(chosen, scale or 1)
+            samples = _physical(chosen, scale or 1)
         if start[192:197] in (b"EDF+D", b"BDF+D"):
             samples = _spread_records(path, samples, chosen.sampling_frequency)
     except (ValueError, IndexError, ArithmeticError, OSError, UnboundLocalError) as error:
@@ -54,19 +54,18 @@ def read_edf(path: Path, signal: str | int | None = None) -> EcgRecording:
         "edf",
         chosen.label,
         names,
-        rails=rails,
         warnings=notes,
     )
 
 
-def _physical(signal: Any, scale: float) -> tuple[NDArray[np.float32], tuple[float, float]]:
+def _physical(signal: Any, scale: float) -> NDArray[np.float32]:
     """In single precision, which halves the memory that a long recording takes."""
     low, high = signal.physical_min * scale, signal.physical_max * scale
     samples = signal.digital.astype(np.float32)
     gain = (high - low) / (signal.digital_max - signal.digital_min)
     samples *= gain
     samples += low - signal.digital_min * gain
-    return samples, (min(low, high), max(low, high))
+    return samples
 
 
 def _spread_records(

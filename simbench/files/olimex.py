@@ -33,11 +33,6 @@ class PacketCounts:
     """Places where the counter went back, so that the time in between is unknown."""
 
 
-def encode_packet(counter: int, channels: list[int], switches: int = 1) -> bytes:
-    body = b"".join(value.to_bytes(2, "big") for value in channels)
-    return HEADER + bytes([counter % 256]) + body + bytes([switches])
-
-
 def looks_like_capture(start: bytes) -> bool:
     return len(_packet_starts(np.frombuffer(start, np.uint8))) >= 3
 

@@ -39,7 +39,6 @@ def read_capture(path: Path, signal: str | int | None = None) -> EcgRecording:
         _NAMES[channel],
         _NAMES,
         rate_source="assumed",
-        rails=(0, olimex.FULL_SCALE_COUNTS),
         warnings=tuple(warnings),
         details=asdict(counts),
     )

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from simbench.ecg import filters
-from simbench.ecg.detection import Detection, detect
+from simbench.ecg.detection import Detection, detect, detect_beats
 from simbench.ecg.hrv.intervals import Intervals
 from simbench.ecg.options import EcgOptions
-from simbench.ecg.quality import seconds_by_flaw, unusable_spans
+from simbench.ecg.quality import seconds_by_flaw
 from simbench.ecg.waves.evaluation import Evaluation, evaluate
 from simbench.ecg.waves.rules import Rule
 from simbench.files.ecg_files import read_ecg
@@ -19,6 +19,8 @@ from simbench.files.ecg_recording import EcgRecording
 from simbench.files.rr_recording import FileHints
 from simbench.language import tr
 from simbench.reports.heart_csv import NOT_A_DIAGNOSIS
+
+AGREEMENT = 0.05
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class EcgAnalysis:
             return None
         if len(self.detection.beats_s):
             return tr("There are no two beats in a row.")
-        return tr("No beats were found: the heart is still, or the leads are off.")
+        return tr("No beats were found: there is no heartbeat, a lead is off, or noise hides it.")
 
     def source_json(self) -> dict[str, Any]:
         recording = self.recording
@@ -103,23 +105,40 @@ def analyse_ecg_file(
 
 def analyse_recording(path: Path, recording: EcgRecording, options: EcgOptions) -> EcgAnalysis:
     filtered = _filtered(recording, options)
-    detection = detect(filtered, recording.rate_hz, options.detector)
-    if filtered is not recording.samples:  # a filter rings on through a flat line, and hides it
-        spans = {*detection.unusable, *unusable_spans(recording.samples, recording.rate_hz)}
-        detection = replace(detection, unusable=sorted(spans))
-    warnings = list(recording.warnings)
+    detection = detect(recording.samples, recording.rate_hz, options.detector, filtered)
+    warnings = [*recording.warnings, *_second_opinion(recording, options, detection)]
     for flaw, seconds in seconds_by_flaw(detection.unusable).items():
         warnings.append(
             tr("Unusable for {seconds:.1f} s in all: {flaw}.", seconds=seconds, flaw=flaw.label)
         )
-    return EcgAnalysis(path, recording, options, filtered, detection, None, warnings)
+    shown = recording.samples if filtered is None else filtered
+    return EcgAnalysis(path, recording, options, shown, detection, None, warnings)
 
 
-def _filtered(recording: EcgRecording, options: EcgOptions) -> np.ndarray:
+def _second_opinion(
+    recording: EcgRecording, options: EcgOptions, detection: Detection
+) -> list[str]:
+    """The published detectors find beats in asystole, and one finds none in an inverted lead."""
+    if options.detector == "default":
+        return []
+    count, default = len(detection.beats_s), len(detect_beats(recording.samples, recording.rate_hz))
+    if abs(count - default) <= max(1, AGREEMENT * default):
+        return []
+    return [
+        tr(
+            "{detector} finds {count} beats where the default detector finds {default}.",
+            detector=options.detector,
+            count=count,
+            default=default,
+        )
+    ]
+
+
+def _filtered(recording: EcgRecording, options: EcgOptions) -> np.ndarray | None:
     samples: np.ndarray = recording.samples
     if options.mains_hz:
         samples = filters.notch(samples, recording.rate_hz, options.mains_hz)
     if options.filter or options.band_hz:
         keep_band = filters.fft_filter if options.filter == "fft" else filters.band_pass
-        samples = keep_band(samples, recording.rate_hz, *(options.band_hz or (0.5, 40.0)))
-    return samples
+        samples = keep_band(samples, recording.rate_hz, *(options.band_hz or ()))
+    return None if samples is recording.samples else samples

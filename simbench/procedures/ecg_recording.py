@@ -17,6 +17,7 @@ from simbench.language import Text, tr
 from simbench.nibp.profile import Profile
 from simbench.procedures.connecting import BenchChoice, connect
 from simbench.procedures.ecg_recorder import VIRTUAL, EcgRecorder
+from simbench.procedures.heart_exports import check_csv_names
 from simbench.procedures.simulating import Cycle, simulate_cycles
 
 BLOCK_S = 0.1
@@ -46,6 +47,7 @@ class EcgRequest:
     overwrite: bool = False
 
     def __post_init__(self) -> None:
+        check_csv_names(self.path)
         if self.seconds is not None and not 0 < self.seconds <= LONGEST_S:
             raise InputError(
                 tr("A recording cannot last {seconds:g} s.", seconds=self.seconds),

@@ -94,6 +94,13 @@ def test_real_asystole_gives_no_beats_and_says_why(real_data, result):
     assert result("hrv", path, "--rate", 125)["sdnn_ms"] is None
 
 
+def test_a_published_detector_that_disagrees_is_warned_of(tmp_path, result):
+    path = write_ecg(tmp_path / "ecg.csv", 12, sign=-1)
+    assert result("ecg", path, "--detector", "pan-tompkins")["warnings"] == []
+    (warning,) = result("ecg", path, "--detector", "half-maximum")["warnings"]
+    assert "the default detector finds 15" in warning
+
+
 def test_hrv_tables(tmp_path, cli):
     path = write_lines(tmp_path / "=rr.txt", RR_MS)
     exports = ("--out", "hrv.csv", "--spectrum-out", "psd.csv", "--spectrogram-out", "stft.csv")

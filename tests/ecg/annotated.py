@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.signal import resample_poly
 
+from simbench.ecg.live import LiveDetector
 from simbench.files.ecg_files import read_ecg
 from simbench.files.wfdb_annotations import read_annotations
 
@@ -51,6 +52,11 @@ class Annotated:
         start_s, end_s = self.marked_s
         return score(self.beats_s, found_s[(found_s >= start_s) & (found_s <= end_s)])
 
+    def part(self, start_s, end_s):
+        signal = self.signal[round(start_s * self.rate_hz) : round(end_s * self.rate_hz)]
+        beats_s = self.beats_s[(self.beats_s >= start_s) & (self.beats_s < end_s)] - start_s
+        return replace(self, signal=signal, beats_s=beats_s)
+
     def resampled(self, rate_hz):
         up, down = Fraction(rate_hz / self.rate_hz).limit_denominator(1000).as_integer_ratio()
         signal = resample_poly(self.signal, up, down, padtype="line")
@@ -59,6 +65,11 @@ class Annotated:
 
 def gross_score(records, find_beats):
     return sum((record.score(find_beats) for record in records), Score())
+
+
+def live_beats(signal, rate_hz):
+    live = LiveDetector(rate_hz)
+    return np.concatenate([live.feed(signal), live.finish()])
 
 
 def whole_records(folder, signal=1):

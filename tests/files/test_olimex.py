@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simbench.files.ecg_files import read_ecg
-from simbench.files.olimex import OlimexParser, PacketCounts, encode_packet
+from simbench.files.olimex import OlimexParser, PacketCounts
+from tests.ecg.olimex_shield import encode_packet
 
 
 def packets(numbers):

@@ -17,6 +17,24 @@ def windows(values: np.ndarray, size: int) -> np.ndarray:
     return np.ndarray(shape, values.dtype, values, strides=(*values.strides, values.itemsize))
 
 
+def cuts_around(values: np.ndarray, centres: Indices, reach: int) -> np.ndarray:
+    """For each centre, the values up to `reach` either side of it along the last axis.
+
+    Beyond an end, the last value is repeated.
+    """
+    count, width = values.shape[-1], 2 * reach + 1
+    starts = centres - reach
+    outside = np.flatnonzero((starts < 0) | (starts > count - width))
+    values = np.ascontiguousarray(values)
+    at_ends = values.take(starts[outside, None] + np.arange(width), -1, mode="clip").swapaxes(0, -2)
+    if len(outside) == len(centres):
+        return np.ascontiguousarray(at_ends)
+    starts[outside] = 0
+    cuts = windows(values, width).swapaxes(0, -2)[starts]
+    cuts[outside] = at_ends
+    return cuts
+
+
 def running_quantile(
     values: np.ndarray, size: int, share: float = 0.5, step: int = 1
 ) -> np.ndarray:
@@ -24,7 +42,7 @@ def running_quantile(
     count = values.shape[-1]
     size = min(size, count)
     starts = np.minimum(
-        np.maximum(np.arange(step // 2, count + step // 2, step) - size // 2, 0), count - size
+        np.maximum(np.arange(0, count, step) + (step // 2 - size // 2), 0), count - size
     )
     ordered = windows(values, size)[..., starts, :]
     ordered.sort()
@@ -36,8 +54,8 @@ def quantile(values: np.ndarray, share: float) -> float:
 
 
 def in_batches(rows: Indices) -> Indices:
-    """The indices as a matrix of whole batches, filled up with the last of them."""
-    return np.concatenate([rows, np.full(-len(rows) % BATCH, rows[-1])]).reshape(-1, BATCH)
+    """The indices filled up to whole batches with the middle one."""
+    return np.concatenate([rows, np.full(-len(rows) % BATCH, rows[len(rows) // 2])])
 
 
 def vertex(before: np.ndarray, peak: np.ndarray, after: np.ndarray) -> np.ndarray:
@@ -66,11 +84,16 @@ class Fir:
     def __call__(self, signal: NDArray[np.floating], level: float = 0.0) -> Floats:
         """`level` is taken off first, while the samples still have their full precision."""
         count, width = len(signal), self.matrix.shape[2]
-        size = -(-count // (self.hop * BATCH)) * self.hop * BATCH
+        # BLAS reads rows in place only if they do not overlap, so neighbours go in separate lanes.
+        lanes = -(-width // self.hop)
+        block = self.hop * lanes * BATCH
+        size = -(-count // block) * block
         padded = np.empty(size + width, dtype=np.float32)
         body = padded[self.half : self.half + count]
         np.subtract(signal, level, out=body, casting="same_kind")
         padded[: self.half] = body[0]
         padded[self.half + count :] = body[-1]
-        rows = windows(padded, width)[: size : self.hop].copy().reshape(-1, BATCH, width)
-        return (rows @ self.matrix).reshape(len(self.matrix), -1)[:, : -(-count // self.step)]
+        rows = windows(padded, width)[: size : self.hop].reshape(-1, BATCH, lanes, width)
+        output = np.empty((len(self.matrix), *rows.shape[:-1], self.OUTPUTS), dtype=np.float32)
+        np.matmul(rows.swapaxes(1, 2), self.matrix[:, None], out=output.swapaxes(2, 3))
+        return output.reshape(len(output), -1)[:, : -(-count // self.step)]

@@ -18,6 +18,9 @@ P_WAVE_S = (0.30, 0.40)
 """A neighbour overshadows in full up to the first distance, and not at all from the second."""
 LEEWAY = 1.0
 """A T wave may be this much taller than usual, as a log ratio."""
+RIVAL_T = (-0.2, 0.2)
+RIVAL_T_DOUBT = (1.0, 4.0)
+"""As the usual T wave comes to rival its complex, a peak in its place grows more suspect."""
 TALLEST_P = 0.3
 EARLIEST_ECTOPIC_S = 0.32
 
@@ -65,6 +68,16 @@ def find_candidates(bands: Bands, levels: Levels) -> Candidates:
     blunt, sharp, sharpest = (_log_amplitude(part) for part in (low, middle + high, high))
     beat_power = levels.beat_power.take(steps, axis=1)
     ordinary = _log_amplitude(beat_power[0] * levels.weights[0, steps])
+    t_wave_height = levels.t_wave_height[steps]
+    after_sharper = _shadow(
+        times_s,
+        (sharp + sharpest) / 2,
+        blunt,
+        ordinary,
+        np.maximum(t_wave_height + LEEWAY, 0),
+        T_WAVE_S,
+    )
+    after_sharper *= np.interp(t_wave_height, RIVAL_T, RIVAL_T_DOUBT)
     return Candidates(
         times_s=times_s,
         positions=exact * POWER_STEP,
@@ -76,14 +89,7 @@ def find_candidates(bands: Bands, levels: Levels) -> Candidates:
         best_contrast=_log_amplitude(
             (bands.power.take(peaks, axis=1) / bands.floor.take(steps, axis=1)).max(axis=0)
         ),
-        after_sharper=_shadow(
-            times_s,
-            (sharp + sharpest) / 2,
-            blunt,
-            ordinary,
-            np.maximum(levels.t_wave_height[steps] + LEEWAY, 0),
-            T_WAVE_S,
-        ),
+        after_sharper=after_sharper,
         before_sharper=_shadow(
             -times_s[::-1],
             sharp[::-1],

@@ -17,7 +17,7 @@ LEAST_CONTRAST = 0.68
 BEYOND_DOUBT = 0.9
 
 
-def beat_evidence(candidates: Candidates, unexplained: Floats) -> Floats:
+def beat_evidence(candidates: Candidates, unexplained: Floats, duration_s: float) -> Floats:
     """A beat either has a familiar shape, or is a stranger that stands well clear of the noise."""
     height, unrest = candidates.height, _unrest(candidates)
     shortfall = np.maximum(-candidates.wide_height, 0)
@@ -29,6 +29,7 @@ def beat_evidence(candidates: Candidates, unexplained: Floats) -> Floats:
         - 2.0 * unrest * np.maximum(height - 0.2, 0)  # among noise, a giant is an artefact
         - 5.8
     )
+    stranger[_on_edge(candidates, duration_s)] = -np.inf
     doubts = (
         0.8 * shortfall
         + 5.5 * np.maximum(-height - 1, 0)  # under a third of a beat, like a blocked P wave
@@ -51,14 +52,18 @@ def among_beats(
     contrast = _contrast(candidates)
     merit = contrast + np.maximum(_likeness(unexplained), 0.9) - LEAST_MERIT
     merit = np.minimum(merit, contrast - LEAST_CONTRAST)
-    # Where a recording starts or stops, even steady hum makes a click.
-    merit[(times_s < EDGE_S) | (times_s > duration_s - EDGE_S)] = -1
+    merit[_on_edge(candidates, duration_s)] = -1
     terms = (times_s / TERM_S).astype(np.intp)
     firsts = np.flatnonzero(np.diff(terms, prepend=-1))
     best = np.full(int(duration_s / TERM_S) + 1, -1.0)
     best[terms[firsts]] = np.maximum.reduceat(merit, firsts)
     verdict = running_quantile(best, JURY, 0.5) > 0
     return verdict[terms[chosen]] | (merit[chosen] > BEYOND_DOUBT)
+
+
+def _on_edge(candidates: Candidates, duration_s: float) -> NDArray[np.bool_]:
+    """Where a recording starts or stops, even steady hum makes a click."""
+    return (candidates.times_s < EDGE_S) | (candidates.times_s > duration_s - EDGE_S)
 
 
 def _contrast(candidates: Candidates) -> Floats:

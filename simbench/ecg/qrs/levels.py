@@ -15,6 +15,7 @@ CLEAR_CONTRAST = 40.0
 """A beat with this much more power than the floor is beyond doubt."""
 FAINT_CONTRAST = 8.0
 T_WAVE_AFTER_S = (0.18, 0.38)
+USUAL_EVERY = 2
 TINY = np.float32(1e-12)
 BEAT_VARIANCE = np.array([[0.04], [0.02], [0.03]], dtype=np.float32)
 """What a beat adds to the noise of each band, by its P and T waves and its own changes."""
@@ -52,9 +53,10 @@ def measure_levels(bands: Bands) -> Levels | None:
 
     steps = np.arange(len(floor)) * FLOOR_STEP + FLOOR_STEP / 2
     trusted = peaks[clear]
-    beat_power = np.array(
-        [np.interp(steps, trusted, row) for row in _usual(bands.power.take(trusted, axis=1))]
-    )
+    heights = np.vstack([bands.power.take(trusted, axis=1), _t_wave_heights(bands, trusted)])
+    usual_heights = _usual(heights, USUAL_EVERY)
+    followed = np.array([np.interp(steps, trusted[::USUAL_EVERY], row) for row in usual_heights])
+    beat_power, t_wave_height = followed[:-1], followed[-1]
     # Noise only ever adds, so lower peaks in a noisy stretch mean that the beats have shrunk.
     beat_power *= np.minimum(1, np.interp(steps, peaks, usual) / (FIRST_WEIGHTS @ beat_power))
     # A band that these beats leave empty must not be taken for a very quiet one.
@@ -70,14 +72,14 @@ def measure_levels(bands: Bands) -> Levels | None:
         beat_power.astype(np.float32),
         weights.astype(np.float32),
         (weights * bands.floor).sum(axis=0).astype(np.float32),
-        np.interp(steps, trusted, _usual(_t_wave_heights(bands, trusted))).astype(np.float32),
+        t_wave_height.astype(np.float32),
         intervals_s[both_clear] if both_clear.sum() >= 3 else intervals_s,
     )
 
 
-def _usual(heights: Floats) -> Floats:
+def _usual(heights: Floats, step: int = 1) -> Floats:
     """Just under the running median, so that in bigeminy the smaller beats set the level."""
-    return running_quantile(heights, 11, 0.4)
+    return running_quantile(heights, 11, 0.4, step)
 
 
 def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
@@ -89,7 +91,7 @@ def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
 def _obvious_peaks(power: Floats, bands: Bands) -> Indices:
     """Peaks near the height of the tallest around them, and not in the lee of another."""
     tallest = maximum_filter1d(np.maximum.reduceat(power, np.arange(0, len(power), FLOOR_STEP)), 4)
-    lowest = np.repeat(0.12 * running_quantile(tallest, 17), FLOOR_STEP)[: len(power)]
+    lowest = np.repeat(0.12 * running_quantile(tallest, 17, step=2), 2 * FLOOR_STEP)[: len(power)]
     peaks = find_peaks(power * (power > lowest), distance=round(0.2 * bands.power_rate_hz))[0]
     height = power[peaks]
     sharpness = (bands.power[1, peaks] + bands.power[2, peaks]) / (bands.power[0, peaks] + TINY)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtr
 
-from simbench.ecg.qrs.arrays import in_batches, vertex
+from simbench.ecg.qrs.arrays import BATCH, cuts_around, in_batches, vertex
 
 SEARCH_S = 0.065
 HUM_PERIOD_S = 1 / 55
@@ -42,24 +42,23 @@ def _extremes(
     signal: NDArray[np.floating], rate_hz: float, centres: NDArray[np.intp]
 ) -> np.ndarray:
     """Height and offset of the highest peak near each centre, then those of the deepest."""
-    offsets, smoother = _smoother(rate_hz)
-    cuts = signal.take(in_batches(centres)[..., None] + offsets, mode="clip")
-    smooth = (cuts @ smoother).reshape(-1, smoother.shape[1])[: len(centres)]
-    rows = np.arange(len(centres))
-    extremes = []
-    for wave in (smooth, -smooth):
-        top = wave[:, 1:-1].argmax(axis=1) + 1
-        fraction = vertex(wave[rows, top - 1], wave[rows, top], wave[rows, top + 1])
-        extremes.append([wave[rows, top], top + fraction - wave.shape[1] // 2])
-    return np.array(extremes)
+    smoother = _smoother(rate_hz)
+    length, width = smoother.shape
+    cuts = cuts_around(signal, in_batches(centres), length // 2).reshape(-1, BATCH, length)
+    smooth = (cuts @ smoother).reshape(-1, width)[: len(centres)]
+    inner = smooth[:, 1:-1].copy()
+    tops = np.array([inner.argmax(axis=1), inner.argmin(axis=1)]) + 1
+    flat = tops + width * np.arange(len(centres))
+    before, peak, after = (smooth.take(flat + step) * [[1], [-1]] for step in (-1, 0, 1))
+    return np.stack([peak, tops + vertex(before, peak, after) - width // 2], axis=1)
 
 
 @lru_cache(maxsize=8)
-def _smoother(rate_hz: float) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    """Offsets to cut, and a matrix that smooths a cut and takes the level of its ends off."""
+def _smoother(rate_hz: float) -> NDArray[np.float64]:
+    """A matrix that smooths a cut and takes the level of its ends off."""
     reach, search = round(BASELINE_S * rate_hz), round(SEARCH_S * rate_hz) + 1
     offsets = np.arange(-reach, reach + 1)
     apart_s = (offsets[:, None] - np.arange(-search, search + 1)) / rate_hz
     smoother = ndtr((HUM_PERIOD_S / 2 - abs(apart_s)) / ROUNDING_S)
     ends = abs(offsets) >= 0.8 * reach
-    return offsets, smoother / smoother.sum(axis=0) - (ends / ends.sum())[:, None]
+    return smoother / smoother.sum(axis=0) - (ends / ends.sum())[:, None]

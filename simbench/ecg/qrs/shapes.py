@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from simbench.ecg.qrs.arrays import BATCH, Floats, Indices, in_batches, quantile, windows
+from simbench.ecg.qrs.arrays import BATCH, Floats, Indices, cuts_around, in_batches, quantile
 from simbench.ecg.qrs.bands import Bands
 from simbench.ecg.qrs.candidates import Candidates
 from simbench.ecg.qrs.levels import FIRST_WEIGHTS
@@ -12,8 +12,8 @@ from simbench.ecg.qrs.levels import FIRST_WEIGHTS
 HALF_WIDTH_S = 0.08
 SHIFT_S = 0.025
 """How far noise can move the peak of a beat's power."""
-MOST_SHAPES = 5
-MOST_EXAMPLES = 128
+MOST_SHAPES = 7
+MOST_EXAMPLES = 192
 FEWEST_ALIKE = 3
 ALIKE = 0.83
 """The correlation above which two beats share a shape."""
@@ -34,8 +34,7 @@ def unexplained_share(bands: Bands, candidates: Candidates) -> Floats:
     shift = round(SHIFT_S * bands.rate_hz)
     reach = half + shift + 1
     centres = np.rint(candidates.positions).astype(np.intp)
-    padded = np.pad(bands.waves, ((0, 0), (reach, reach + 1)))
-    cuts = windows(padded, 2 * reach + 1).transpose(1, 0, 2)[in_batches(centres).ravel()]
+    cuts = cuts_around(bands.waves, in_batches(centres), reach)
     count = len(centres)
     scale = np.sqrt(FIRST_WEIGHTS @ candidates.beat_power)
 
@@ -90,7 +89,7 @@ def _examples(cuts: Floats, candidates: Candidates) -> Indices:
     first, second = cuts[tall[pairs]], cuts[tall[pairs + 1]]
     difference = ((first - second) ** 2).sum(axis=(1, 2))
     echoes = pairs[difference < (1 - ECHO) * (first**2 + second**2).sum(axis=(1, 2))]
-    echoes = np.intersect1d(echoes, echoes + 1)  # like both of its neighbours
+    echoes = echoes[1:][np.diff(echoes) == 1]  # like both of its neighbours
     return np.union1d(_thinned(tall[keep], MOST_EXAMPLES), _thinned(tall[echoes], 16))
 
 

@@ -1,14 +1,9 @@
-"""HRV beside Kubios, known sinusoids and NeuroKit2: `python -m tests.benchmarks.hrv`."""
+"""HRV beside Kubios, known sinusoids and NeuroKit2."""
 
-import importlib.util
 import itertools
-import json
-import subprocess
-import sys
-import time
-from pathlib import Path
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+from tests.benchmarks.ecg.measuring import DATA, command, cost_of, table
+
 DAY = DATA / "nsr2db" / "nsr001.ecg"
 
 
@@ -32,53 +27,16 @@ def prepare_neurokit():
     return lambda: (neurokit2.hrv_time(beats, 128), neurokit2.hrv_frequency(beats, 128))
 
 
-def prepare_command():
-    from simbench.cli.root import root
-
-    return lambda: root(["hrv", str(DAY), "--json"], standalone_mode=False)
-
-
-CONTESTANTS = {
-    "`analyse_hrv`": prepare_ours,
-    "`simbench hrv`, reading and printing too": prepare_command,
-    "NeuroKit2 `hrv_time` and `hrv_frequency`": prepare_neurokit,
-}
-
-
-def peak_mb():
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.Process().memory_info().peak_wset / 1e6
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
-
-
-def measure_here(name):
-    work = CONTESTANTS[name]()
-    started_s = time.process_time()
-    work()
-    print(json.dumps([time.process_time() - started_s, time.process_time(), peak_mb()]))
-
-
-def table(*rows):
-    for row in (rows[0], ["---"] * len(rows[0]), *rows[1:]):
-        print("| " + " | ".join(row) + " |")
-    print()
-
-
-def speed():
-    rows = []
-    for name in CONTESTANTS:
-        if "NeuroKit2" in name and not importlib.util.find_spec("neurokit2"):
-            rows.append([name, "not installed", "", ""])
-            continue
-        command = [sys.executable, "-m", "tests.benchmarks.hrv", name]
-        printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        call_s, process_s, memory_mb = json.loads(printed.splitlines()[-1])
-        rows.append([name, f"{call_s:.2f}", f"{process_s:.2f}", f"{memory_mb:.0f}"])
+def day():
+    costs = {
+        "`analyse_hrv`": cost_of(prepare_ours),
+        "`simbench hrv`, reading and printing too": cost_of(command, "hrv", str(DAY)),
+        "NeuroKit2 `hrv_time` and `hrv_frequency`": cost_of(prepare_neurokit),
+    }
+    rows = [
+        [name, f"{cost.call_s:.2f}", f"{cost.process_s:.2f}", f"{cost.peak_mb:.0f}"]
+        for name, cost in costs.items()
+    ]
     table(["A day of beats", "CPU s, the call", "CPU s, whole process", "Peak MB"], *rows)
 
 
@@ -119,12 +77,3 @@ def sinusoids():
         )
         rows.append([name, *(f"{error:+.1%}" for error in worst)])
     table([f"Worst of {len(series)} series", "VLF", "LF", "HF"], *rows)
-
-
-if __name__ == "__main__":
-    if sys.argv[1:]:
-        measure_here(sys.argv[1])
-    else:
-        speed()  # first: on Linux a child inherits its parent's peak memory
-        kubios()
-        sinusoids()
