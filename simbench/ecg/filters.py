@@ -10,6 +10,8 @@ from simbench.language import tr
 
 Samples = NDArray[np.float64]
 
+PIECE = 1 << 20
+
 
 def fill_gaps(signal: ArrayLike) -> Samples:
     """The signal with a straight line across every stretch of missing samples."""
@@ -105,11 +107,15 @@ def _check_band(rate_hz: float, low_hz: float, high_hz: float) -> None:
 
 
 def _both_ways(sections: Samples, signal: ArrayLike, settle: int) -> Samples:
-    samples = np.asarray(signal, dtype=float)
-    if not samples.size:
-        return samples.copy()
-    # An even mirror: an odd one turns a strip that ends on an R wave into a step.
-    padding = min(settle, len(samples) - 1)
-    filtered = sosfiltfilt(sections, fill_gaps(samples), padtype="even", padlen=padding)
+    """In pieces, since scipy would hold several copies of a day's signal."""
+    samples = np.asarray(signal)
+    filtered = np.empty(len(samples))
+    overlap = 10 * settle
+    for start in range(0, len(samples), PIECE):
+        first = max(0, start - overlap)
+        piece = fill_gaps(samples[first : start + PIECE + overlap])
+        # An even mirror: an odd one turns a strip that ends on an R wave into a step.
+        piece = sosfiltfilt(sections, piece, padtype="even", padlen=min(settle, len(piece) - 1))
+        filtered[start : start + PIECE] = piece[start - first :][:PIECE]
     filtered[~np.isfinite(samples)] = np.nan
     return filtered

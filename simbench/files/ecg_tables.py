@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 from simbench.errors import InputError
 from simbench.files import series_shapes
 from simbench.files.ecg_recording import EcgRecording, RateSource
-from simbench.files.heart_tables import Floats, HeartTable, Role
+from simbench.files.heart_tables import HeartTable, Role
 from simbench.language import tr
 
 LOWEST_RATE_HZ = 40.0
 _NEWEST_OWN_FORMAT = 1
 _MOST_SAMPLES = 200_000_000
+_ENOUGH_STEPS = 1_000_000
 
 
 def time_place(table: HeartTable) -> int | None:
@@ -52,9 +53,9 @@ def read_table_ecg(
     if len(values) and np.isnan(values[-1]):  # a recording that was cut off in its last row
         values = values[:-1]
     clock = time_place(table)
-    slots, clock_rate_hz = None, None
+    measured, clock_rate_hz = None, None
     if clock is not None and clock != place:
-        slots, clock_rate_hz = _timing(table, clock, len(values))
+        measured, clock_rate_hz = _timing(table, clock, len(values))
     known_rate_hz = rate_hz or table.stated_rate_hz or clock_rate_hz
     warnings = _check_is_ecg(table, place, known_rate_hz)
     if known_rate_hz is None:
@@ -69,7 +70,7 @@ def read_table_ecg(
     samples = values.astype(np.float32)
     samples *= scale or 1
     return EcgRecording(
-        samples if slots is None else _spread(samples, slots),
+        samples if measured is None else _spread(samples, measured),
         known_rate_hz if rate_hz is None else table.stated_rate_hz or clock_rate_hz or rate_hz,
         "mV" if scale else None,
         "table",
@@ -125,8 +126,8 @@ def _check_is_ecg(table: HeartTable, place: int, rate_hz: float | None) -> list[
 
 def _timing(
     table: HeartTable, place: int, rows: int
-) -> tuple[NDArray[np.int64] | None, float | None]:
-    """Each row's sample number if rows are missing, and the rate if the times have a unit."""
+) -> tuple[NDArray[np.bool_] | None, float | None]:
+    """Which samples have a row, if some have none; and the rate if the times have a unit."""
     times = table.values(place)[:rows]
     if len(times) < 2:
         return None, None
@@ -135,7 +136,8 @@ def _timing(
         raise table.table.error(
             index, place, tr("is not a time"), tr("Fill it in, or delete the row.")
         )
-    steps = np.diff(times)
+    steps = np.empty(len(times) - 1, np.float32)  # a day has tens of millions
+    np.subtract(times[1:], times[:-1], out=steps, casting="same_kind")
     if table.role(place) is Role.COUNTER and (steps <= 0).any():
         return None, None  # a counter that wraps round
     if (steps < 0).any() or times[-1] == times[0]:
@@ -145,28 +147,30 @@ def _timing(
             tr("is not later than the time before"),
             tr("Sort the rows by time, and keep one recording in a file."),
         )
-    step, missing = _step_and_missing(steps)
-    slots = None
+    gaps = _gaps(steps)
+    firsts, lasts = np.append(0, gaps + 1), np.append(gaps, len(steps))
+    step = float((times[lasts] - times[firsts]).sum()) / (len(steps) - len(gaps))
+    missing = np.maximum(np.rint((times[gaps + 1] - times[gaps]) / step) - 1, 0)
+    if missing.sum() > _MOST_SAMPLES:
+        raise table.table.error(int(gaps[missing.argmax()]) + 1, place, tr("leaps too far ahead"))
+    measured = None
     if missing.any():
-        if missing.sum() > _MOST_SAMPLES:
-            raise table.table.error(int(missing.argmax()) + 1, place, tr("leaps too far ahead"))
-        slots = np.concatenate([[0], np.cumsum(missing.astype(np.int64) + 1)])
+        lengths = np.column_stack([lasts - firsts + 1, [*missing.astype(int), 0]]).ravel()
+        measured = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
     scale = None if table.role(place) is Role.COUNTER else _seconds_per_unit(table, place, step)
-    return slots, None if scale is None else float(f"{1 / (step * scale):.7g}")
+    return measured, None if scale is None else float(f"{1 / (step * scale):.7g}")
 
 
-def _step_and_missing(steps: Floats) -> tuple[float, Floats]:
-    """The sampling period, and how many samples are missing in each step.
+def _gaps(steps: NDArray[np.float32]) -> NDArray[np.intp]:
+    """The steps that are well beyond the common ones.
 
-    Times are often rounded, jittery, or shared by a burst of samples. A gap is a step well beyond
-    those that are common, and the period is the mean of the others.
+    Those need not be equal: times are often rounded, jittery, or shared by a burst of samples.
     """
-    moving = steps[steps > 0]
+    first = steps[(steps > 0).argmax() :][:_ENOUGH_STEPS]
+    moving = first[first > 0]
     usual, common = np.quantile(moving, [0.5, 0.9])
     early = usual - np.quantile(moving, 0.001, method="lower")  # jitter goes both ways; gaps do not
-    is_gap = steps > max(1.6 * usual, 1.2 * common) + 2 * early
-    step = float(steps[~is_gap].mean())
-    return step, np.where(is_gap, np.maximum(np.rint(steps / step) - 1, 0), 0)
+    return np.flatnonzero(steps > max(1.6 * usual, 1.2 * common) + 2 * early)
 
 
 def _seconds_per_unit(table: HeartTable, place: int, step: float) -> float | None:
@@ -179,7 +183,7 @@ def _seconds_per_unit(table: HeartTable, place: int, step: float) -> float | Non
     return unit if unit and step * unit >= 1e-4 else None
 
 
-def _spread(samples: NDArray[np.float32], slots: NDArray[np.int64]) -> NDArray[np.float32]:
-    spread = np.full(slots[-1] + 1, np.nan, np.float32)
-    spread[slots] = samples
+def _spread(samples: NDArray[np.float32], measured: NDArray[np.bool_]) -> NDArray[np.float32]:
+    spread = np.full(len(measured), np.nan, np.float32)
+    spread[measured] = samples
     return spread

@@ -80,6 +80,13 @@ def test_t_waves_taller_than_r(after_s, height_mv, width_s):
     assert_beats(detect_beats(signal, RATE_HZ))
 
 
+def test_a_wide_ectopic_beat_between_two_others():
+    middle_s = BEATS_S[np.diff(BEATS_S).argmax()] + 0.5
+    dome_mv = -1.2 * np.cos(np.pi * ((TIMES_S - middle_s) / 0.15).clip(-0.5, 0.5))
+    found_s = detect_beats(ECG_MV + dome_mv, RATE_HZ)
+    assert_beats(found_s, np.sort([*BEATS_S, middle_s]), within_s=0.03)
+
+
 def test_equal_r_and_s_waves_do_not_take_turns():
     signal = waves(BEATS_S, 1, 0.01) - waves(BEATS_S + 0.04, 1, 0.01) + 0.03 * NOISE
     assert_beats(np.diff(detect_beats(signal, RATE_HZ)), np.diff(BEATS_S))

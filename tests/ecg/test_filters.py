@@ -54,3 +54,11 @@ def test_an_impossible_band_is_refused(filter_, band_hz):
 def test_normalise():
     assert normalise([2, np.nan, 6]) == pytest.approx([-1, np.nan, 1], nan_ok=True)
     assert normalise([5, 5]).tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("filter_", [band_pass, notch])
+def test_pieces_leave_no_seam(monkeypatch, filter_):
+    signal = np.random.default_rng(0).normal(size=50_000).cumsum()
+    whole = filter_(signal, 250)
+    monkeypatch.setattr("simbench.ecg.filters.PIECE", 7001)
+    assert abs(filter_(signal, 250) - whole).max() < 1e-8

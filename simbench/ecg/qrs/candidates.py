@@ -13,6 +13,8 @@ from simbench.ecg.qrs.levels import Levels
 LOWEST_POWER = 0.025
 """Of an ordinary beat's: an eighth of its height."""
 APART_S = 0.09
+SAME_WAVE_S = 0.125
+"""Peaks this close are the two flanks of one wide complex."""
 T_WAVE_S = (0.30, 0.46)
 P_WAVE_S = (0.30, 0.40)
 """A neighbour overshadows in full up to the first distance, and not at all from the second."""
@@ -129,7 +131,7 @@ def _shadow(
     shadow = np.zeros_like(sharp)
     for lag in range(1, 5):
         apart_s = times_s[lag:] - times_s[:-lag]
-        nearness = ((none_s - apart_s) / (none_s - full_s)).clip(0, 1)
+        nearness = ((none_s - apart_s) / (none_s - full_s)).clip(0, 1) * (apart_s > SAME_WAVE_S)
         rise = blunt[lag:] - blunt[:-lag]
         duller = sharp[:-lag] - sharp[lag:]
         duller += (blunt[:-lag] > ordinary[lag:] - 0.4) * (duller > 0) * np.maximum(rise, 0)
