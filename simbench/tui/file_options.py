@@ -26,6 +26,9 @@ class WithFieldNames:
     """A message in which each option is called what the forms call it."""
 
     text: str
+    key: str = ""
+    """That opens the form."""
 
     def __format__(self, _spec: str) -> str:
-        return _OPTION.sub(lambda found: f"“{say(LABELS[found[1]])}”", say(self.text))
+        key = f" ({self.key})" if self.key else ""
+        return _OPTION.sub(lambda found: f"“{say(LABELS[found[1]])}”{key}", say(self.text))

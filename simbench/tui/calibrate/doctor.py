@@ -18,7 +18,7 @@ class DoctorView(JobView):
         super().__init__()
         self._checks: list[Check] = []
         self._table = Table(tr("Check"), tr("Result"), tr("Finding"), stretch=2, wrap=True)
-        self._table.visible = False
+        self._table.display = False
         self._pressure = PressureChart()
 
     def compose(self) -> ComposeResult:
@@ -27,6 +27,10 @@ class DoctorView(JobView):
     @property
     def cursor_place(self) -> Table:
         return self._table
+
+    def show_stored(self) -> None:
+        if not self._checks:
+            self.report.show(tr("With a new bench, do the first three jobs in order."))
 
     def tick(self) -> None:
         self._pressure.follow(self.app.station.feed)
@@ -37,7 +41,8 @@ class DoctorView(JobView):
                 self.app.call_later(self._add, check)
 
         if self.start_job(tr("Examining the bench"), work, self._conclude, zeroed=False):
-            self._checks, self._table.visible = [], True
+            self._checks, self._table.display = [], True
+            self.add_class("-examined")
             self._table.show(self._rows)
             self.report.show(
                 Styled(tr("Examining. Keep the cuff empty and still…"), "bold $accent")
@@ -58,7 +63,6 @@ class DoctorView(JobView):
         ]
 
     def _conclude(self, _: None) -> None:
-        self.tick()
         statuses = [check.status for check in self._checks]
         if "failed" in statuses:
             verdict = cautions([tr("Fix the fault, then examine the bench again.")], "failed")

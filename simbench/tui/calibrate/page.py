@@ -53,10 +53,13 @@ _INTRODUCTIONS = {
 }
 
 
+_START = Binding("enter", "screen.page_key('enter')")
+
+
 class JobMenu(Menu):
     """A click only shows what a job needs, because some start the pump at once."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "screen.page_key('enter')")]
+    BINDINGS: ClassVar[list[BindingType]] = [_START]
 
 
 class CalibratePage(Page):
@@ -75,9 +78,10 @@ class CalibratePage(Page):
     JobView.-running .live { display: block; }
     SensorView.-running > VerticalScroll { display: none; }
     SensorView Prompt { min-height: 6; }
-    DoctorView Chart { display: none; height: 10; }
-    .-tall .-begun DoctorView Chart { display: block; }
+    .-low DoctorView.-examined Chart { display: none; }
+    DoctorView.-examined Chart { height: 10; }
     """
+    BINDINGS: ClassVar[list[BindingType]] = [_START]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -98,7 +102,7 @@ class CalibratePage(Page):
     def can(self, action: str) -> bool:
         view = self._view
         return {
-            "start": not view.begun,
+            "start": view.failed or not view.begun,
             "undo": view is self._sensor and view.job is not None,
             "back": view.begun and view.job is None,
         }.get(action, super().can(action) and view.job is None)
@@ -110,7 +114,7 @@ class CalibratePage(Page):
         self.put_cursor(self._view.cursor_place if self._view.begun else self._menu)
 
     def tick(self) -> None:
-        if self._view.job:
+        if self._view.job or self._view is self._doctor:
             self._view.tick()
 
     def on_job_view_changed(self) -> None:

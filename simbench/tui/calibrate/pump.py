@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from simbench.files.pump_calibration import load_pump_calibration, pump_calibration_path
-from simbench.language import joined, tr
+from simbench.language import Text, joined, tr
 from simbench.nibp.pump_model import USUAL_WIDTH_S, PumpCalibration
 from simbench.procedures.connecting import BenchChoice, Connection
 from simbench.procedures.pump_learning import USUAL_CYCLES, LearnedPump, learn_pump
@@ -37,7 +37,9 @@ class PumpView(JobView):
     def show_stored(self) -> None:
         virtual_pump = BenchChoice.pump if self.app.station.virtual else None
         calibration = load_pump_calibration(virtual_pump)
-        lines: list[object] = cautions([tr("The pump has not been learned.")])
+        lines: list[object] = cautions(
+            [tr("The pump has not been learned: a typical one is assumed.")]
+        )
         if calibration.learned:
             learned = LearnedPump(calibration, (), pump_calibration_path(virtual_pump))
             lines = [_learned_line(calibration), *figure_lines(learned.figures()[-1:])]
@@ -69,7 +71,7 @@ class PumpView(JobView):
         if self._inflated:
             step = tr("Measurement {number} of {total}: wait until the cuff is empty.", **count)
         remark = tr("The monitor's readings do not matter, and it may show an error.")
-        self.report.show_lines([Styled(step, "bold $accent"), Styled(remark, "$text-muted")])
+        self.report.show_lines([Styled(step, "bold $accent"), Styled(remark, "$secondary")])
         self._pressure.follow(feed)
         self._draw(None, [(beat.duty, beat.width_s, beat.delivered_mmhg) for beat in feed.beats])
 
@@ -85,13 +87,7 @@ class PumpView(JobView):
         pulses: Sequence[tuple[float, float, float | None]],
     ) -> None:
         """Pulses are duty, width and height. Short ones belong to other curves."""
-        duties, series = np.linspace(0, 1, 101), []
-        for mmhg, colour in _CURVES_MMHG.items() if calibration else ():
-            assert calibration
-            heights = calibration.curve.height_at(duties, mmhg)
-            label = tr("at {pressure}", pressure=Pressure(mmhg, unit=False))
-            shown = np.where((heights > 0) & (heights < _TOP_MMHG), heights, np.nan)
-            series.append(Series(duties, shown, colour, label=label))
+        series = _curves(calibration) if calibration else []
         usual = np.array([one for one in pulses if one[1] == USUAL_WIDTH_S], float).reshape(-1, 3)
         if len(usual):
             series.append(Series(usual[:, 0], usual[:, 2], AMBER, "•", tr("measured")))
@@ -101,3 +97,13 @@ class PumpView(JobView):
 def _learned_line(calibration: PumpCalibration) -> object:
     text = tr("The pump was learned on {date}.", date=calibration.date)
     return cautions([joined(["VIRTUAL:", text]) if calibration.virtual else text], "ok")[0]
+
+
+def _curves(calibration: PumpCalibration) -> list[Series]:
+    duties, series = np.linspace(0, 1, 101), []
+    for mmhg, colour in _CURVES_MMHG.items():
+        heights = calibration.curve.height_at(duties, mmhg)
+        in_view = np.where((heights > 0) & (heights < _TOP_MMHG), heights, np.nan)
+        label = Text("{pressure}", {"pressure": Pressure(mmhg)})
+        series.append(Series(duties, in_view, colour, label=label))
+    return series

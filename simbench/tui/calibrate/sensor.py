@@ -32,7 +32,6 @@ from simbench.tui.widgets.prompt import Prompt, ScreenOperator
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import Pressure, WithUnit
 
-_REFERENCE_UNIT = tr("reference mmHg")
 _RANGE_MMHG = (-10, 320)
 
 
@@ -41,8 +40,8 @@ class SensorView(JobView):
         super().__init__()
         self._prompt = Prompt(classes="live")
         self._pressure = PressureChart(classes="live")
-        self._line = Chart(tr("Sensor"), _REFERENCE_UNIT, "V")
-        self._errors = Chart(tr("Error"), _REFERENCE_UNIT, "mmHg", classes="result")
+        self._line = Chart(tr("Sensor"), "mmHg", "V")
+        self._errors = Chart(tr("Error"), "mmHg", "mmHg", classes="result")
         self._points_path = Path()
         self._asked: object = None
 

@@ -28,7 +28,7 @@ class JobView(Vertical):
 
     def __init__(self) -> None:
         super().__init__()
-        self.begun = False
+        self.begun = self.failed = False
         self.job: Job | None = None
         self.report = Words()
         self.scroller = VerticalScroll(self.report)
@@ -44,7 +44,7 @@ class JobView(Vertical):
         """Redraw what is live."""
 
     def begin(self) -> None:
-        self.begun = True
+        self.begun, self.failed = True, False
         self.report.show()
         self.post_message(self.Changed())
 
@@ -68,6 +68,7 @@ class JobView(Vertical):
         return started
 
     def show_failure(self, error: SimbenchError) -> None:
+        self.failed = True
         outcome = "warning" if isinstance(error, Interrupted) else "failed"
-        unchanged = Styled(tr("Nothing that was stored has changed."), "$text-muted")
+        unchanged = Styled(tr("Nothing that was stored has changed."), "$secondary")
         self.report.show_lines([*cautions([WithUnit(error.message)], outcome), unchanged])

@@ -10,10 +10,10 @@ from simbench.ecg.hrv.spectrum import BANDS
 from simbench.language import tr
 from simbench.procedures.hrv_analysis import HrvAnalysis
 from simbench.reports.hrv_notes import result_notes
-from simbench.tui.file_options import WithFieldNames
+from simbench.tui.ecg.options import option_cautions
 from simbench.tui.theme import BLUE, GRID
 from simbench.tui.widgets.chart import Chart, Drawing, Series
-from simbench.tui.widgets.notes import cautions, figure_lines
+from simbench.tui.widgets.notes import figure_lines
 from simbench.tui.widgets.words import Styled, Words
 
 _FIRST = ("heart_rate_bpm", "sdnn_ms", "rmssd_ms", "pnn50_percent", "lf_ms2", "hf_ms2", "lf_hf")
@@ -46,8 +46,8 @@ class HrvView(Horizontal):
         for key in dict.fromkeys([*_FIRST, *NAMES]):
             name, value = NAMES[key], result.values[key]
             figures.append((name.label, f"{name.format(value)} {name.unit * (value is not None)}"))
-        notes = [Styled(WithFieldNames(note), "$text-muted") for note in result_notes(result)]
-        warnings = cautions(map(WithFieldNames, analysis.warnings))
+        notes = [Styled(note, "$secondary") for note in result_notes(result)]
+        warnings = option_cautions(analysis.warnings)
         self._figures.show_lines([*warnings, *figure_lines(figures), *notes])
         self.scroller.scroll_home(animate=False)
         self._tachogram.draw(_tachogram(result))

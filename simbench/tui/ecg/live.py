@@ -87,8 +87,8 @@ class LiveView(Vertical):
             self._recorder = self._evaluation = None
             self._state.show(tr("Connecting…"))
             self._strip.clear()
-            self._strip.show_lines(Styled(tr("Findings come after 10 s."), "$text-muted"))
-            muted = Styled(notice(True, DISCLAIMER), "$text-muted")
+            self._strip.show_lines(Styled(tr("Findings come after 10 s."), "$secondary"))
+            muted = Styled(notice(True, DISCLAIMER), "$secondary")
             self._notice.show(*(cautions([safety_notice()]) if port else [muted]))
         return started
 

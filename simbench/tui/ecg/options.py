@@ -1,5 +1,6 @@
 """Saying how a file is to be read and analysed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from simbench.ecg.hrv import HrvOptions
@@ -10,6 +11,7 @@ from simbench.language import tr
 from simbench.tui.dialogs.base import FormDialog
 from simbench.tui.file_options import LABELS, WithFieldNames
 from simbench.tui.widgets.form import Field, Form
+from simbench.tui.widgets.notes import cautions
 from simbench.tui.wording import say
 
 _AS_FOUND = tr("as the file says")
@@ -37,6 +39,11 @@ class Options:
     hints: FileHints = field(default_factory=FileHints)
     hrv: HrvOptions = field(default_factory=HrvOptions)
     ecg: EcgOptions = field(default_factory=EcgOptions)
+
+
+def option_cautions(texts: Iterable[str], outcome: str = "warning") -> list[object]:
+    """Messages about a file, which point to this dialog in place of a command's options."""
+    return cautions((WithFieldNames(text, "Ctrl+E") for text in texts), outcome)
 
 
 def options_dialog(file_name: str, options: Options, signals: str) -> FormDialog[Options]:

@@ -20,10 +20,9 @@ from simbench.procedures.ecg_review import STRIP_S, export_review, with_waves
 from simbench.procedures.hrv_analysis import HrvAnalysis, analyse_hrv_file
 from simbench.reports.heart_csv import NOT_A_DIAGNOSIS, notice
 from simbench.tui.ecg.hrv import HrvView
-from simbench.tui.ecg.options import Options, options_dialog
+from simbench.tui.ecg.options import Options, option_cautions, options_dialog
 from simbench.tui.ecg.strip import StripView
 from simbench.tui.exporting import new_files, saved_text
-from simbench.tui.file_options import WithFieldNames
 from simbench.tui.widgets.notes import cautions
 from simbench.tui.widgets.words import Styled, Words
 from simbench.tui.wording import shown
@@ -126,9 +125,7 @@ class ReviewView(Vertical, can_focus=True):
         self.app.in_background(work, partial(report, done), partial(report, failed))
 
     def _refuse(self, error: SimbenchError) -> None:
-        lines = cautions([WithFieldNames(error.message)], "failed")
-        advice = [] if self.analysis else [tr("Ctrl+E says how the file is to be read.")]
-        self._message.show_lines([*lines, *advice])
+        self._message.show_lines(option_cautions([error.message], "failed"))
 
     def _bring(self, view: Widget | None) -> None:
         had_cursor = self.screen.focused in self.walk_children(with_self=True)
@@ -168,7 +165,7 @@ class ReviewView(Vertical, can_focus=True):
             self._strip.show_findings(ecg.evaluation, ecg.warnings)
 
         def failed(error: SimbenchError) -> None:
-            self._strip.show_lines(*cautions(map(WithFieldNames, [error.message, *ecg.warnings])))
+            self._strip.show_lines(*option_cautions([error.message, *ecg.warnings]))
 
         turn = self._turn
         self._work(lambda: with_waves(ecg, progress), found, failed)
@@ -182,4 +179,5 @@ def _about_ecg(ecg: EcgAnalysis) -> str:
         seconds=recording.duration_s,
         beats=len(ecg.detection.beats_s),
     )
-    return joined([*filter(None, (ecg.path.name, recording.signal)), length], " · ")
+    signal = [recording.signal] if len(recording.signals) > 1 else []
+    return joined([ecg.path.name, *signal, length], " · ")

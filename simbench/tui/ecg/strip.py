@@ -13,10 +13,9 @@ from simbench.language import LANGUAGES, Text, in_languages, joined, tr
 from simbench.procedures.ecg_analysis import EcgAnalysis
 from simbench.procedures.ecg_recorder import EcgRecorder
 from simbench.procedures.ecg_review import STRIP_S, swept_strip
-from simbench.tui.file_options import WithFieldNames
+from simbench.tui.ecg.options import option_cautions
 from simbench.tui.theme import AMBER, BLUE, GREEN
 from simbench.tui.widgets.chart import Chart, Drawing, Series
-from simbench.tui.widgets.notes import cautions
 from simbench.tui.widgets.words import Styled, Words
 
 _GRID_S = 0.2
@@ -83,17 +82,17 @@ class StripView(Vertical):
         ]
         for name, key in _INTERVALS.items():
             value = BY_KEY[key].shown(evaluation.measures[key] if evaluation else None)
-            parts += [Styled(f"  {name} ", "$text-muted"), value]
+            parts += [Styled(f"  {name} ", "$secondary"), value]
         if evaluation:
-            parts += ["  ", Styled(evaluation.readability.grade.label, "$text-muted")]
+            parts += ["  ", Styled(evaluation.readability.grade.label, "$secondary")]
         self._measures.show(*parts)
 
     def show_findings(self, evaluation: Evaluation, warnings: list[str]) -> None:
         """All results come first, so that none is out of sight in a small window."""
         findings = evaluation.findings
         results = joined([_in_each_language(one.result_in) for one in findings], "; ")
-        details = [Styled(_explained(finding), "$text-muted") for finding in findings]
-        self.show_lines(Styled(results, "bold"), *cautions(map(WithFieldNames, warnings)), *details)
+        details = [Styled(_explained(finding), "$secondary") for finding in findings]
+        self.show_lines(Styled(results, "bold"), *option_cautions(warnings), *details)
 
     def show_lines(self, *lines: object) -> None:
         self._findings.show_lines(lines)

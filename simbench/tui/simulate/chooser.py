@@ -1,6 +1,5 @@
 """Choosing a profile: from the list, or by typing a setting."""
 
-import re
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,28 +15,13 @@ from simbench.nibp.envelopes import DEFAULT_SHAPE, Shape
 from simbench.nibp.profile import Profile
 from simbench.procedures.operator import Question, Shown
 from simbench.procedures.typed_operator import parse_answer
+from simbench.tui.simulate.names import short_name
 from simbench.tui.widgets.form import Choice, TextBox
 from simbench.tui.widgets.words import Menu, Styled
 from simbench.tui.wording import Pressure, marked, say, shown
 
 _USUAL = "adult-120-80"
 _SHAPES = (("neutral", tr("neutral envelope")), ("five-phase", tr("five-phase envelope")))
-_SHIPPED_NAMES = {
-    "adult": tr("adult"),
-    "neonatal": tr("neonatal"),
-    "atrial-fibrillation": tr("fibrillation"),
-    "bradycardia": tr("bradycardia"),
-    "breathing": tr("breathing"),
-    "missed-beats": tr("missed beats"),
-    "premature-beats": tr("premature beats"),
-    "tachycardia": tr("tachycardia"),
-    "weak-pulse": tr("weak pulse"),
-}
-
-
-def short_name(profile: Profile) -> str:
-    """Without the figures, which are shown beside it."""
-    return _SHIPPED_NAMES.get(re.sub(r"(-\d+){2,3}$", "", profile.name), profile.name)
 
 
 def typed_profile(text: str) -> Profile:

@@ -7,15 +7,14 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 
 from simbench.errors import InputError
-from simbench.files.home import shipped_folder
-from simbench.files.profiles import profile_names, save_profile
+from simbench.files.profiles import save_profile
 from simbench.files.toml_files import validated
 from simbench.language import tr
 from simbench.nibp.envelopes import Shape
 from simbench.nibp.profile import Breathing, Profile
 from simbench.procedures.watching import flank_slopes
 from simbench.tui.dialogs.base import Confirm, Dialog
-from simbench.tui.exporting import file_stem
+from simbench.tui.simulate.names import is_shipped, is_taken
 from simbench.tui.widgets.form import Field, Form
 from simbench.tui.widgets.live_charts import EnvelopeChart
 from simbench.tui.widgets.words import Press, Words
@@ -53,7 +52,7 @@ class ProfileEditor(Dialog[Path | Profile]):
             "breathing.depth_mmhg": profile.breathing and profile.breathing.depth_mmhg
         }
         self._per_mmhg = shown.per_mmhg
-        own = "" if _is_shipped(profile.name) else profile.name
+        own = "" if is_shipped(profile.name) else profile.name
         self._form = Form(
             [
                 Field("name", tr("Name"), own, hint=tr("to save it")),
@@ -151,10 +150,10 @@ class ProfileEditor(Dialog[Path | Profile]):
     def action_accept(self) -> None:
         if not (profile := self._preview()):
             return
-        if not profile.name or _is_shipped(profile.name):
+        if not profile.name or is_shipped(profile.name):
             self.refuse(tr("Give the profile a name of its own."))
             self.set_focus(self._form.first)
-        elif file_stem(profile.name) in profile_names():
+        elif is_taken(profile.name):
             question = tr("{name} already exists. Replace it?", name=profile.name)
             self.app.ask(
                 Confirm(question, tr("Replace")),
@@ -168,10 +167,3 @@ class ProfileEditor(Dialog[Path | Profile]):
             self.leave(save_profile(profile, overwrite=overwrite))
         except InputError as error:
             self.refuse(error.message)
-
-
-def _is_shipped(name: str) -> bool:
-    """Protocols name these, so one that was saved over would change every later test."""
-    return file_stem(name).casefold() in {
-        path.stem for path in shipped_folder("profiles").iterdir()
-    }

@@ -19,8 +19,9 @@ from simbench.procedures.trace_recording import record_trace
 from simbench.records.fields import now
 from simbench.tui.dialogs.files import FileDialog
 from simbench.tui.exporting import new_files, saved_text
-from simbench.tui.simulate.chooser import Chooser, short_name
+from simbench.tui.simulate.chooser import Chooser
 from simbench.tui.simulate.editor import ProfileEditor
+from simbench.tui.simulate.names import short_name
 from simbench.tui.simulate.trace import TraceDialog
 from simbench.tui.station import Job
 from simbench.tui.widgets.live_charts import EnvelopeChart, PressureChart, PulsesChart
@@ -42,6 +43,7 @@ class SimulatePage(Page):
     SimulatePage Chooser .-unused { text-opacity: 40%; }
     SimulatePage #live, SimulatePage.-running Chooser { display: none; }
     SimulatePage.-running #live { display: block; }
+    .-narrow SimulatePage #live { width: 36; }
     SimulatePage #cycles { height: auto; max-height: 4; }
     .-tall SimulatePage > Horizontal { margin-top: 1; }
     .-tall SimulatePage #cycles { max-height: 8; margin-top: 1; }
@@ -52,6 +54,7 @@ class SimulatePage(Page):
         self._chooser = Chooser()
         self._setting, self._status = Words(classes="line"), Words()
         self._log = Words(classes="optional")
+        self._scroller = VerticalScroll(self._log, id="cycles")
         self._pressure, self._pulses = PressureChart(), PulsesChart()
         self._envelope = EnvelopeChart()
         self._chosen: tuple[Profile, Shape] | None = None
@@ -65,7 +68,7 @@ class SimulatePage(Page):
         yield from (self._setting, self._status)
         live = Vertical(self._pressure, self._pulses, id="live")
         yield Horizontal(self._chooser, live, self._envelope)
-        yield VerticalScroll(self._log, id="cycles", can_focus=False)
+        yield self._scroller
 
     def can(self, action: str) -> bool:
         return super().can(action) and self._job is None
@@ -73,7 +76,7 @@ class SimulatePage(Page):
     def enter(self) -> None:
         if self._job is None:
             self._chooser.read_profiles()
-            self.put_cursor(self._chooser.box)
+        self.put_cursor(self._scroller if self._job else self._chooser.box)
 
     def tick(self) -> None:
         feed = self.app.station.feed
@@ -111,7 +114,8 @@ class SimulatePage(Page):
         def work(connection: Connection) -> None:
             # Nobody is there to start the virtual monitor again: Enter does that.
             cycles = 1 if connection.rig else None
-            self.app.call_later(self._note_warnings, connection.warnings)
+            # The first is about the sensor, of which the header tells already.
+            self.app.call_later(self._note_warnings, connection.warnings[::-1])
             for cycle in simulate_cycles(connection, profile, shape, cycles, self._follow):
                 self._inflated = False
                 self.app.call_later(self._note_cycle, cycle, profile, bool(connection.rig))
@@ -186,6 +190,7 @@ class SimulatePage(Page):
             self._forget_beats()
             self._status.show(tr("Getting ready…"))
             self.add_class("-running")
+            self.enter()
         return started
 
     def _end(self) -> None:
@@ -221,7 +226,7 @@ def _described(profile: Profile) -> list[object]:
     high, low = profile.set_systolic_mmhg, profile.set_diastolic_mmhg
     return [
         Styled(blood_pressure(high, low, profile.pulse_bpm), "bold"),
-        Styled(muted, "$text-muted"),
+        Styled(muted, "$secondary"),
     ]
 
 

@@ -6,19 +6,18 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 
 from simbench.errors import InputError, SimbenchError
-from simbench.files.profiles import profile_names
 from simbench.files.traces import Trace, read_trace
 from simbench.language import Text, tr
 from simbench.nibp.trace import TraceAnalysis, analyse_trace
 from simbench.procedures.trace_profiles import save_replay
 from simbench.tui.dialogs.base import Dialog, FormDialog
-from simbench.tui.exporting import file_stem
 from simbench.tui.file_options import LABELS, WithFieldNames
 from simbench.tui.simulate.chooser import typed_profile
+from simbench.tui.simulate.names import is_taken
 from simbench.tui.theme import AMBER
 from simbench.tui.widgets.chart import Chart, Drawing, Series
 from simbench.tui.widgets.form import Field, Form
-from simbench.tui.widgets.live_charts import CUFF_UNIT, named_pressure
+from simbench.tui.widgets.live_charts import named_pressure
 from simbench.tui.widgets.notes import cautions, figure_lines
 from simbench.tui.widgets.words import Press, Words
 from simbench.tui.wording import Pressure, say
@@ -30,7 +29,7 @@ class TraceDialog(Dialog[Path]):
     """Leaves with the profile's file, if one was saved."""
 
     DEFAULT_CSS = """
-    TraceDialog #figures { width: 33; margin-right: 1; }
+    TraceDialog.-analysed #figures { width: 33; margin-right: 1; }
     """
     AUTO_FOCUS = "#cancel"
 
@@ -41,12 +40,14 @@ class TraceDialog(Dialog[Path]):
         self._source = path.name
         self._figures = Words(tr("Analysing…"))
         self._pressure = Chart(tr("Cuff pressure"), "s", "mmHg")
-        self._envelope = Chart(tr("Envelope"), CUFF_UNIT, "mmHg")
+        self._envelope = Chart(tr("Envelope"), "mmHg", "mmHg")
+        self._plots = Vertical(self._pressure, self._envelope)
+        self._plots.display = False
 
     def body(self) -> ComposeResult:
         with Horizontal():
             yield VerticalScroll(self._figures, id="figures")
-            yield Vertical(self._pressure, self._envelope)
+            yield self._plots
 
     def buttons(self) -> list[Press]:
         return [
@@ -75,7 +76,8 @@ class TraceDialog(Dialog[Path]):
         self._offer("rate" if "--rate" in error.message else None)
 
     def _show(self, trace: Trace, analysis: TraceAnalysis) -> None:
-        self._analysis = analysis
+        self._analysis, self._plots.display = analysis, True
+        self.add_class("-analysed")
         if trace.virtual:
             self._source = self._heading = tr("{name} (VIRTUAL bench)", name=self._path.name)
             self.reword()
@@ -101,7 +103,7 @@ class TraceDialog(Dialog[Path]):
 
         def save(form: Form) -> Path:
             name, setting = form.values["name"].removesuffix(".toml"), form.values["setting"]
-            if not name or file_stem(name) in profile_names():
+            if not name or is_taken(name):
                 raise InputError(tr("Give the profile a name of its own."))
             known = typed_profile(setting) if setting else None
             try:

@@ -1,6 +1,7 @@
 """A grid of coloured characters, with lines of Braille dots: two across and four up in each.
 
-It is drawn with whole-array steps, because a slow redraw would delay the pump's beats.
+It is drawn with whole-array steps, because a redraw holds the interpreter while beats are timed:
+three live plots at 120×40 cost 15 ms of processor time a frame, and 63 ms with textual-plot.
 """
 
 from collections.abc import Iterator

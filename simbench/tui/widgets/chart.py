@@ -24,6 +24,7 @@ _Runs = Iterable[tuple[str, str]]
 
 _LABEL_COLUMNS = 5
 _COLUMNS_A_TICK = 8
+_ROWS_A_TICK = 3
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ class Chart(Widget):
             lines = textwrap.wrap(say(drawing.note), max(width, 1)) + [""] * self.size.height
             return [[(say(self.heading), "bold")], *([(line, GREY)] for line in lines)]
         _plot(canvas, drawing, x, y)
-        ticks = {canvas.row_at(up): label for up, label in y.ticks(canvas.rows // 2)}
+        ticks = {canvas.row_at(up): label for up, label in y.ticks(canvas.rows // _ROWS_A_TICK)}
         margins = (f"{ticks[row]}┤" if row in ticks else "│" for row in range(canvas.rows))
         return [
             self._caption(y.unit),

@@ -13,8 +13,6 @@ from simbench.tui.theme import AMBER, BLUE, GREEN
 from simbench.tui.widgets.chart import Chart, Drawing, Series
 from simbench.tui.wording import Pressure
 
-CUFF_UNIT = tr("cuff mmHg")
-
 _PRESSURE_S = 30
 _PULSES_S = 5
 _LOWEST_TOP_MMHG = 150
@@ -45,7 +43,7 @@ class PulsesChart(Chart):
 
 class EnvelopeChart(Chart):
     def __init__(self, **options: Any) -> None:
-        super().__init__(tr("Envelope"), CUFF_UNIT, "mmHg", **options)
+        super().__init__(tr("Envelope"), "mmHg", "mmHg", **options)
         self._drawn: object = None
 
     def show(self, profile: Profile, shape: Shape | None, beats: Sequence[Beat] = ()) -> None:
