@@ -109,7 +109,7 @@ def draw_strip(
             ),
         ],
         loc="lower right",
-        bbox_to_anchor=(1, 1),
+        bbox_to_anchor=(1, 1.16),
         ncols=4,
         handlelength=1,
         columnspacing=1,

@@ -1,8 +1,8 @@
 """Where the waves of one averaged beat begin and end. Nothing here depends on scale or sign.
 
 The ends of P and T are knees, found by the trapezium-area idea of Vázquez-Seisdedos and others
-(2011), here used on both sides of both waves. docs/figures/waves.md says how the constants were
-fitted, and gives the errors.
+(2011), here used on both sides of both waves. docs/figures/waves.md says what the constants were
+fitted on, and gives the errors.
 """
 
 from dataclasses import dataclass

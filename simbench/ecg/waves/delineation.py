@@ -1,6 +1,6 @@
 """Onset, peak and offset of P, QRS and T for every beat.
 
-A few dozen beats at a time are sorted by shape. Each family's waves are measured on its median
+A few dozen beats at a time are sorted by shape. Each family's waves are measured on its average
 beat, where noise is small, and then found again in each member. Time is linear in the length of
 the recording, and the working memory is that of one block.
 """
@@ -34,7 +34,6 @@ CONTEXT_BEATS = 2
 LONGEST_RR_S = 10.0  # beats further apart are not measured together
 MARGIN_S = 1.5
 CROWDED = steps(0.5)
-MISFIT = 0.12  # of the QRS height: a beat so far from its family is of another shape
 ST_AFTER_J = steps(0.02), steps(0.06)  # the later, unless the T wave has begun by then
 
 
@@ -78,8 +77,7 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
         waves.noise[family.members] = _noise(signal, family) / (heights[family.members] + 1e-30)
         waves.repeated[family.members] = len(family.members) > 1
     waves.swing[1:] = _swings(signal, qrs) / (np.maximum(heights[1:], heights[:-1]) + 1e-30)
-    usual = _usual_family(families, qrs, p).members
-    waves.typical[usual] = waves.noise[usual] <= max(MISFIT, 5 * np.median(waves.noise[usual]))
+    waves.typical[_usual_family(families, qrs, p).members] = True
     st_delays = np.clip(np.fmin(t[:, 0] - qrs[:, 2], ST_AFTER_J[1]), *ST_AFTER_J).astype(np.intp)
     waves.st_level[:] = windows(signal, qrs[:, 2] + st_delays, 2, 2).mean(axis=1)
     lost = _lost(samples, rate_hz, len(signal))

@@ -54,7 +54,8 @@ def grade_with_beats(
         return Grade.POOR, tr(
             "The noise is {percent:.0f}% of the height of the QRS.", percent=100 * noise
         )
-    good = readable_percent >= GOOD_PERCENT and noise <= RESTLESS
+    # Rounded as the rules see them, so that grade and findings agree.
+    good = round(readable_percent) >= GOOD_PERCENT and round(noise, 3) <= RESTLESS
     return Grade.GOOD if good else Grade.FAIR, None
 
 

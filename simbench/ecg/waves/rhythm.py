@@ -23,7 +23,6 @@ FEW_P_WAVES = 0.5
 class Rhythm:
     """One value a beat, about the interval that ends with it."""
 
-    usual_rr_s: Floats
     change: Floats  # from the interval before, as a share of the usual one
     premature: Flags
     after_dropped: Flags
@@ -61,7 +60,7 @@ def follow_rhythm(waves: Waves, rr_s: Floats) -> Rhythm:
     blocked = waves.after_blocked_p
     in_a_row = _previous(blocked) & np.r_[blocked, False][1:]
     dropped = unprovoked & (late | blocked & (in_a_row | (rr_s > 1.25 * usual_s)))
-    return Rhythm(usual_s, change, premature, dropped, fibrillating & np.isfinite(rr_s))
+    return Rhythm(change, premature, dropped, fibrillating & np.isfinite(rr_s))
 
 
 def _abrupt_runs(short: Flags, starts_at_once: Flags, then_rests: Flags) -> Flags:
