@@ -28,7 +28,7 @@ _ALL_COLUMNS = [
     *("If", "Unless", "ResultIndonesian", "ExplanationIndonesian", "Notes"),
 ]
 _IGNORED = {"", "-", "–", "—"}
-_FLAG = re.compile(r"(?P<present>1(?:[.,]0+)?|true)|0(?:[.,]0+)?|false", re.IGNORECASE)
+_FLAG_WORDS = {"true": "1", "false": "0"}
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _COMPARISON = re.compile(r"(>=|<=|>|<) ?(.+)")
 _RANGE = re.compile(r"(.+?) ?(?:\.\.|(?<=[\d ])[-–]) ?(.+)")
@@ -160,9 +160,10 @@ def _rule(table: Table, index: int, cells: dict[str, str]) -> Rule:
 
 def _condition(quantity: Quantity, cell: str) -> Condition:
     if quantity.is_flag:
-        if not (flag := _FLAG.fullmatch(cell)):
+        flag = parse_number(_FLAG_WORDS.get(cell.casefold(), cell))
+        if flag is None or flag.unit or flag.value not in (0, 1):
             raise InputError(tr("is not a flag"), tr("Write 1 for present, 0 for absent, or -."))
-        return Condition(quantity.key, (("=", 1 if flag["present"] else 0),))
+        return Condition(quantity.key, (("=", flag.value),))
     if comparison := _COMPARISON.fullmatch(cell.translate(_SIGNS)):
         return Condition(quantity.key, ((comparison[1], _limit(quantity, comparison[2])),))
     if between := _RANGE.fullmatch(cell):

@@ -109,12 +109,13 @@ def draw_strip(
             ),
         ],
         loc="lower right",
-        bbox_to_anchor=(1, 1.16),
+        bbox_to_anchor=(1, 1),
         ncols=4,
         handlelength=1,
         columnspacing=1,
         frameon=False,
-        fontsize=8,
+        fontsize=7,
+        handletextpad=0.4,
         borderaxespad=0.1,
     )
     for index, line in enumerate(lines):
