@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from simbench.language import joined, tr
+from simbench.metrology.decision import within
 from simbench.metrology.uncertainty import Budget, Component, rectangular
 from simbench.schema import Schema
 
@@ -63,6 +64,7 @@ class DriftCheck(Schema):
     levels: tuple[DriftLevel, ...] = Field(min_length=1)
     zero_shift_mmhg: float = 0
     """Taken out of the errors, as the bench takes it out at each start."""
+    caution_mmhg: float | None = None
     reference: Reference = Reference()
 
     @property
@@ -138,6 +140,19 @@ class SensorCalibration(Schema):
             day=self.calibrated_at.date().isoformat(),
             due=str(self.due),
         )
+
+    def drift_cautions(self) -> list[str]:
+        """The paper's 5% passes a sensor that is 14 mmHg off at the top of its range."""
+        latest = self.drift_checks[-1] if self.drift_checks else None
+        if not latest or not latest.passed or within(latest.max_error_mmhg, 0, latest.caution_mmhg):
+            return []
+        return [
+            tr(
+                "The sensor passed its drift check, but was up to {mmhg:.1f} mmHg off. That is too "
+                "much for judging a monitor to ±3 mmHg: calibrate it again.",
+                mmhg=latest.max_error_mmhg,
+            )
+        ]
 
     def components(self, pressure_mmhg: float) -> list[Component]:
         """What the sensor adds to the uncertainty of a result at this pressure."""

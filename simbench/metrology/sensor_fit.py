@@ -109,6 +109,7 @@ def check_drift(
         checked_at=checked_at,
         levels=tuple(map(judged, sorted(errors))),
         zero_shift_mmhg=zero_shift_mmhg,
+        caution_mmhg=method.drift.caution_mmhg,
         reference=reference,
     )
 

@@ -46,6 +46,7 @@ class LineLimits(Schema):
 class DriftLimits(Schema):
     limit_percent: float = Field(gt=0)
     floor_mmhg: float = Field(gt=0)
+    caution_mmhg: float = Field(default=1.5, gt=0)
 
 
 class SensorMethod(Schema):

@@ -37,7 +37,8 @@ class Details:
 def new_header(plan: Plan, details: Details, bench: BenchUsed, warnings: list[str]) -> Header:
     laboratory = load_settings().laboratory
     logo = _logo(laboratory.logo)
-    warnings = [*warnings, *plan.warnings, *details.warnings]
+    drift = bench.sensor.drift_cautions() if bench.sensor else []
+    warnings = [*warnings, *drift, *plan.warnings, *details.warnings]
     if bench.kind == "virtual":
         warnings.insert(0, tr("This run is on the virtual bench: no real monitor is tested."))
     if laboratory.logo and not logo:

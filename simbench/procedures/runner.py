@@ -93,7 +93,8 @@ class Runner:
         tools, step = self._tools, self._run.plan.steps[task.step]
         if task.step != self._step:
             tools.let_down()
-            tools.cuff.forget()
+        tools.have_bleed_closed()
+        tools.cuff.forget()
         self._task, self._step, began_s = task, task.step, self._bench.time_s
         try:
             entry = step.take(task, tools)

@@ -100,7 +100,8 @@ def line_summary(calibration: SensorCalibration) -> Iterator[str]:
 
 def line_in_use() -> SensorResult:
     """The line that real hardware gets."""
-    return SensorResult(load_sensor_calibration(virtual=False), None, None)
+    calibration = load_sensor_calibration(virtual=False)
+    return SensorResult(calibration, None, None, tuple(calibration.drift_cautions()))
 
 
 def write_worksheet(path: Path, form: FormName, *, overwrite: bool = False) -> None:
@@ -153,7 +154,7 @@ def conclude(points: Sequence[Point], job: SensorJob, *, virtual: bool) -> Senso
             technician=job.technician,
             virtual=virtual,
         )
-    warnings = tuple(_warnings(points, job, method, moment.date()))
+    warnings = (*calibration.drift_cautions(), *_warnings(points, job, method, moment.date()))
     return SensorResult(calibration, drift, save_sensor_calibration(calibration), warnings)
 
 

@@ -29,7 +29,7 @@ class StepTools:
         self.run = run
         self.bench = bench
         self.operator = operator
-        self.cuff = Cuff(bench, operator.tell, self.poll)
+        self.cuff = Cuff(bench, self.tell, self.poll)
         self.question: Question | None = None
         self.under_way = False
         """Whether the present task has measured something that leaving it would lose."""
@@ -46,6 +46,8 @@ class StepTools:
         self._manometer_mode: bool | None = None
         """None when off; else whether it is neonatal."""
         self._mode_lost = False
+        self._leaving_mode = False
+        self._bleed_open = False
         self._neonatal = False
         self._relief_mmhg: dict[bool, float] = {}
 
@@ -66,6 +68,18 @@ class StepTools:
             self._obey(reply)
         elif self.question:
             self._answer = reply
+
+    def tell(self, instruction: Instruction) -> None:
+        if instruction.action in ("open-bleed", "close-bleed"):
+            self._bleed_open = instruction.action == "open-bleed"
+        self.operator.tell(instruction)
+
+    def have_bleed_closed(self) -> None:
+        """A task that was broken off may have left it open."""
+        if self._bleed_open:
+            text = tr("Close the bleed valve, then press Enter.")
+            self.ask(Question("ready", text, action="close-bleed"))
+            self._bleed_open = False
 
     def pose(self, question: Question) -> None:
         self.question, self._answer = question, None
@@ -125,15 +139,15 @@ class StepTools:
     def on_pulse_tick(self, begun: bool) -> None:
         if begun and not self.under_way:
             self._still_shown = False
-            self.operator.tell(Instruction("measuring", tr("Measuring…")))
+            self.tell(Instruction("measuring", tr("Measuring…")))
         self.under_way = begun
         self.poll()
 
     def start_monitor(self) -> None:
-        self.operator.tell(Instruction("start-monitor", tr("Start the monitor."), self._neonatal))
+        self.tell(Instruction("start-monitor", tr("Start the monitor."), self._neonatal))
 
     def say_wait(self, text: str) -> None:
-        self.operator.tell(Instruction("wait", text))
+        self.tell(Instruction("wait", text))
 
     def ready_to_measure(self, neonatal: bool) -> None:
         """The monitor idle and in its usual mode. A determination joined halfway is worthless."""
@@ -144,7 +158,7 @@ class StepTools:
             pass
         if self.cuff.tick() > _RESTING_MMHG:
             text = tr("There is still air in the cuff. Stop the monitor, and let it empty.")
-            self.operator.tell(Instruction("stop-monitor", text))
+            self.tell(Instruction("stop-monitor", text))
             while self.cuff.tick() > _RESTING_MMHG:
                 pass
         if neonatal != self._neonatal:
@@ -160,7 +174,7 @@ class StepTools:
         self._limit.close()
 
     def enter_manometer_mode(self, neonatal: bool) -> None:
-        if self._manometer_mode == neonatal and not self._mode_lost:
+        if self._manometer_mode == neonatal and not (self._mode_lost or self._leaving_mode):
             return
         self.ready_to_measure(neonatal)
         self._still_shown = False
@@ -187,8 +201,9 @@ class StepTools:
             self.let_down()
             if not self._mode_lost:
                 text = tr("Take the monitor out of its manometer mode.")
+                self._leaving_mode = True  # broken off here, nobody knows which mode it is in
                 self.ask(Question("ready", text, action="manometer-off"))
-            self._manometer_mode = None
+            self._manometer_mode, self._leaving_mode = None, False
 
     def hold(self, target_mmhg: float, neonatal: bool, limit_mmhg: float) -> None:
         """Pump to the target, or as near as the bench's limit and the monitor's relief allow."""

@@ -24,7 +24,7 @@ class VirtualOperator(Operator):
     def tell(self, instruction: Instruction) -> None:
         self._question = None
         self._act(instruction.action, instruction.neonatal)
-        if instruction.action in ("open-bleed", "close-bleed"):
+        if instruction.action == "open-bleed":
             self._rig.hand_bleed_mmhg_s = instruction.rate_mmhg_s
 
     def ask(self, question: Question) -> None:
@@ -33,7 +33,7 @@ class VirtualOperator(Operator):
 
     def _act(self, action: Action | None, neonatal: bool) -> None:
         monitor = self._rig.monitor
-        if action in ("start-monitor", "manometer-on", "manometer-off"):
+        if action in ("start-monitor", "manometer-on", "manometer-off", "close-bleed"):
             self._rig.hand_bleed_mmhg_s = 0.0
         if action == "start-monitor":
             monitor.start(neonatal=neonatal)

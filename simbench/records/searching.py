@@ -1,4 +1,4 @@
-"""Finding runs by any part of a word, in a time that does not grow with the store.
+"""Finding runs by any part of a word, through an index.
 
 Every run of one, two and three letters is indexed, in hexadecimal so that nothing that a user
 types is ever read as query syntax. The index proposes runs; the text itself has the last word.

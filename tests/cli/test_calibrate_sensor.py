@@ -81,3 +81,12 @@ def test_what_cannot_work_is_refused_before_it_starts(cli, options, cause):
 def test_a_worksheet_is_replaced_only_when_asked(cli, tmp_path):
     command = ("calibrate", "sensor", "--worksheet", tmp_path / "blank.csv")
     assert [cli(*command, *more).exit_code for more in ((), (), ("--overwrite",))] == [0, 2, 0]
+
+
+@pytest.mark.parametrize(("slope", "warned"), [(160.5, False), (166, True)])
+def test_a_drift_that_passes_but_is_too_large_to_work_with_is_warned_of(cli, sheet, slope, warned):
+    cli("calibrate", "sensor", sheet())
+    check = cli("calibrate", "sensor", sheet(slope), "--drift")
+    assert (check.exit_code, "calibrate it again" in check.stderr) == (0, warned)
+    later = json.loads(cli("run", "ambient", "--json").stdout)
+    assert any("calibrate it again" in warning for warning in later["warnings"]) == warned

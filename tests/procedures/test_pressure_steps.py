@@ -104,6 +104,21 @@ def test_hysteresis_fails_although_each_error_passes(tmp_path):
     assert "open-bleed" in typist.told
 
 
+def test_a_bleed_valve_left_open_by_an_undo_is_closed_before_the_next_point(tmp_path):
+    point = ("manometer", lambda rig: str(rig.monitor.shown_mmhg))
+    script = [*[point] * 3, ("open-bleed", "undo"), *[point] * 3]
+    ending, _ = run_typed(protocol_file(tmp_path, TWO_POINTS), script, vent=False)
+    assert ending.record.verdict == "pass"
+    assert all(abs(one.figures["rate_mmhg_s"]) < 0.5 for one in ending.record.measurements)
+
+
+def test_a_retake_while_leaving_manometer_mode_asks_for_that_mode_again(tmp_path):
+    point = ("manometer", lambda rig: str(rig.monitor.shown_mmhg))
+    script = [("ready", ""), *[point] * 5, ("ready", "retake 2 misread"), point]
+    ending, _ = run_typed(protocol_file(tmp_path, TWO_POINTS), script, vent=True)
+    assert (ending.error, ending.record.verdict) == (None, "pass")
+
+
 def test_a_vent_valve_spares_the_technician_all_bleeding(tmp_path):
     script = [("manometer", lambda rig: str(rig.monitor.shown_mmhg))] * 5
     ending, typist = run_typed(protocol_file(tmp_path, TWO_POINTS), script, vent=True)

@@ -88,7 +88,7 @@ class Exhaust(TimedStep):
             cuff.wait(1.5)
             opened_mmhg_s = cuff.rate_mmhg_s(1.0) - _OPENED_MMHG_S
             text = tr("Now press the monitor's stop key, or switch it off.")
-            tools.operator.tell(Instruction("stop-monitor", text))
+            tools.tell(Instruction("stop-monitor", text))
             patient_until_s = tools.bench.time_s + _PATIENCE_S
             while (held_mmhg := cuff.highest_mmhg(2.0)) > _LEAST_SHARE * self.from_mmhg:
                 start_mmhg = min(self.from_mmhg, held_mmhg - _ONSET_MMHG)

@@ -12,7 +12,6 @@ from pydantic import Field
 
 from simbench.bench.simulation import pulse_at_held_pressure
 from simbench.language import joined, tr
-from simbench.nibp.trace import analyse_trace
 from simbench.procedures.judging import Evidence
 from simbench.procedures.limits import Number
 from simbench.procedures.operator import Instruction
@@ -51,6 +50,8 @@ class PulseStability(Step):
         return [Task(self.id, "pulses", tr("Pulses found"), self.seconds + 45, self.profile)]
 
     def take(self, task: Task, tools: "StepTools") -> Measurement:
+        from simbench.nibp.trace import analyse_trace  # scipy.signal is slow to load
+
         profile = tools.run.plan.profiles[self.profile]
         tools.hold(self.pressure_mmhg + _RUN_IN_MMHG, profile.neonatal, profile.limit_mmhg)
         rate_mmhg_s = profile.size_mmhg / profile.period_s
@@ -59,7 +60,7 @@ class PulseStability(Step):
             "a second, and leave it so.",
             rate=rate_mmhg_s,
         )
-        tools.operator.tell(Instruction("open-bleed", text, rate_mmhg_s=rate_mmhg_s))
+        tools.tell(Instruction("open-bleed", text, rate_mmhg_s=rate_mmhg_s))
         while tools.cuff.tick() > self.pressure_mmhg + rate_mmhg_s:
             pass
         held = pulse_at_held_pressure(tools.bench, profile, self.seconds, tools.on_pulse_tick)
