@@ -73,7 +73,7 @@ class FirmataClient(pyfirmata2.Board):
     def receive(self, *, wait: bool = True) -> list[Message]:
         """The whole, valid messages that have come; waits no longer than the port's timeout."""
         chunk = self.sp.read(1) if wait else b""
-        if waiting := self.bytes_available():
+        if waiting := self.sp.in_waiting:
             chunk += self.sp.read(waiting)
         return self.framer.feed(chunk)
 

@@ -9,6 +9,7 @@ import numpy as np
 from simbench.board import link_faults
 from simbench.board.client import FirmataClient
 from simbench.board.framing import Message
+from simbench.board.rate_meter import RateMeter
 
 MEASURE_FOR_S = 0.4
 SETTLE_S = 0.05
@@ -39,15 +40,16 @@ class Flow:
 
 def measure_flow(client: FirmataClient, samples_in: Callable[[Message], int]) -> Flow:
     began = time.perf_counter()
-    times_s: list[float] = []
+    meter, heard_s, total = RateMeter(), 0.0, 0
     bursts: list[int] = []
-    while len(times_s) < FEWEST_ARRIVALS or times_s[-1] - times_s[0] < MEASURE_FOR_S:
+    while len(bursts) < FEWEST_ARRIVALS or meter.span_s < MEASURE_FOR_S:
         arrived = sum(map(samples_in, client.receive()))
         elapsed_s = time.perf_counter() - began
         if arrived and elapsed_s > SETTLE_S:
-            times_s.append(elapsed_s)
+            heard_s, total = elapsed_s, total + arrived
+            meter.note(heard_s, total)
             bursts.append(arrived)
-        elif elapsed_s - (times_s[-1] if times_s else 0) > SAMPLES_WITHIN_S:
+        elif elapsed_s - heard_s > SAMPLES_WITHIN_S:
             raise link_faults.no_samples(client.name)
-    rate_hz = np.polyfit(times_s, np.cumsum(bursts), 1)[0]  # a line sees through the bursts
-    return Flow(float(rate_hz), float(np.percentile(bursts, 90)))
+    assert meter.rate_hz is not None
+    return Flow(meter.rate_hz, float(np.percentile(bursts, 90)))

@@ -134,7 +134,7 @@ class PumpGuard:
                 for start_s, end_s in self._pulses
             )
         self._watch.check_range(block, self._limit_counts, self.limit_mmhg)
-        self._watch.check_alive(block, self.pressure_mmhg, seconds if self._duty else pulsed_s)
+        self._watch.check_alive(block, self.pressure_mmhg, self._duty, pulsed_s)
         self._watch.check_rise(before_mmhg, self.pressure_mmhg, seconds, self._duty)
 
 

@@ -13,7 +13,9 @@ _RAIL_COUNTS = 2  # a sound MPX5100 gives at least 18 counts at zero pressure
 _EMPTY_MMHG = 12.0
 _FROZEN_IDLE_S = 30.0
 _FROZEN_PUMPED_S = 0.6
-_FROZEN_WITH_PUMP_S = 3.0
+_FROZEN_WITH_PUMP_S = 3.0  # a gentle duty may be inside the pump's dead band,
+_FROZEN_AT_FULL_POWER_S = 1.0  # but full power is not, and soon fills a cuff
+_FULL_POWER_DUTY = 0.9
 _RISE_MMHG = 2.0
 _NO_RISE_DUTY_S = 7.0  # duty × seconds; a slack cuff swallows much air before it rises
 _BLOCKED_MMHG_S = 200.0
@@ -46,6 +48,7 @@ class SignalWatch:
         self._tail = np.empty(0)
         self._unchanged_s = 0.0
         self._unchanged_pumped_s = 0.0
+        self._unchanged_at_full_power_s = 0.0
         self._lowest_mmhg = 0.0
         self._fruitless_duty_s = 0.0
 
@@ -61,16 +64,21 @@ class SignalWatch:
         if _lasts((counts > limit_counts) & ~at_top, needed):
             raise link_faults.over_limit(limit_mmhg)
 
-    def check_alive(self, block: SampleBlock, pressure_mmhg: float, pumped_s: float) -> None:
+    def check_alive(
+        self, block: SampleBlock, pressure_mmhg: float, duty: float, pulsed_s: float
+    ) -> None:
         """An empty cuff may well read constant; a missing rise there is `check_rise`'s to find."""
         counts = block.pressure_counts
         if pressure_mmhg < _EMPTY_MMHG or counts.min() != counts.max() or np.ptp(self._tail):
-            self._unchanged_s = self._unchanged_pumped_s = 0.0
+            self._unchanged_s = self._unchanged_pumped_s = self._unchanged_at_full_power_s = 0.0
             return
-        self._unchanged_s += block.end_s - block.start_s
-        self._unchanged_pumped_s += pumped_s
+        seconds = block.end_s - block.start_s
+        self._unchanged_s += seconds
+        self._unchanged_pumped_s += seconds if duty else pulsed_s
+        self._unchanged_at_full_power_s += seconds if duty >= _FULL_POWER_DUTY else 0.0
         pumped = self._unchanged_pumped_s > _FROZEN_PUMPED_S
-        if self._unchanged_s > (_FROZEN_WITH_PUMP_S if pumped else _FROZEN_IDLE_S):
+        too_long = self._unchanged_s > (_FROZEN_WITH_PUMP_S if pumped else _FROZEN_IDLE_S)
+        if too_long or self._unchanged_at_full_power_s > _FROZEN_AT_FULL_POWER_S:
             raise HardwareError(
                 Fault.SENSOR_FROZEN,
                 tr(

@@ -20,6 +20,18 @@ class PortInfo:
     description: str
 
 
+class _Port(serial.Serial):
+    def write(self, data: bytes, /) -> int | None:  # type: ignore[override]
+        """pyserial times out on a sound port too, if this process was held up in mid-write.
+
+        Every message may be said twice, and a port that is really stuck fails again.
+        """
+        try:
+            return super().write(data)
+        except serial.SerialTimeoutException:
+            return super().write(data)
+
+
 def list_ports() -> list[PortInfo]:
     """USB serial ports. Built-in and Bluetooth ones are never an Arduino, and can hang."""
     found = sorted(port for port in comports() if port.vid is not None)
@@ -29,7 +41,7 @@ def list_ports() -> list[PortInfo]:
 def open_serial(port: str, baud: int) -> serial.Serial:
     """The system holds the lock on the device itself, and frees it however the process ends."""
     try:
-        return serial.Serial(
+        return _Port(
             port, baud, timeout=READ_TIMEOUT_S, write_timeout=WRITE_TIMEOUT_S, exclusive=True
         )
     except (OSError, ValueError) as error:

@@ -11,6 +11,7 @@ import numpy as np
 from simbench.bench.bench import Bench
 from simbench.bench.events import Samples
 from simbench.board.interface import BoardInfo
+from simbench.board.rate_meter import RateMeter
 from simbench.errors import Fault, HardwareError
 from simbench.language import tr
 from simbench.procedures.connecting import BenchChoice, connect
@@ -148,13 +149,12 @@ def _listen(bench: Bench) -> tuple[Samples, float]:
     """A few seconds of samples, and their rate by the computer's clock."""
     bench.catch_up()
     blocks: list[Samples] = []
-    arrivals_s = []
-    while len(blocks) < 2 or bench.time_s < blocks[0].start_s + _LISTEN_S:
+    meter, began_s = RateMeter(), bench.time_s
+    while bench.time_s < began_s + _LISTEN_S or len(blocks) < 2:
         blocks.append(bench.advance(0.05))
-        arrivals_s.append(time.perf_counter())
-    ends_s = [block.end_s for block in blocks]
-    speed = 1.0 if bench.info.virtual else float(np.polyfit(arrivals_s, ends_s, 1)[0])
-    return Samples.join(blocks), bench.info.rate_hz * speed
+        meter.note(time.perf_counter(), round(bench.time_s * bench.info.rate_hz))
+    measured_hz = None if bench.info.virtual else meter.rate_hz
+    return Samples.join(blocks), measured_hz or bench.info.rate_hz
 
 
 def _rate(info: BoardInfo, rate_hz: float) -> Check:

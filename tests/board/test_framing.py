@@ -1,18 +1,25 @@
+import itertools
 from binascii import crc_hqx
+from contextlib import closing
+from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simbench.board import sketch_protocol as protocol
 from simbench.board.client import pwm_level
-from simbench.board.framing import LONGEST_SYSEX_BYTES, Framer, Message
+from simbench.board.framing import LONGEST_SYSEX_BYTES, Framer
+from simbench.board.ports import open_board
+from simbench.files.settings import Pins
+from tests.board.memory_port import MemoryPort, frame
 
 NEXT = b"\xe0"
 # Plain random bytes seldom form a message, so these are mostly status bytes and small numbers.
 STREAMS = st.binary(max_size=600) | st.lists(
     st.sampled_from([0xE0, 0xE1, 0xF0, 0xF7, 0xF9, 0x90, 0xFF, 0, 4, 7, 8, 0x79, 127]), max_size=600
 ).map(bytes)
+FRAMES = st.builds(frame, st.integers(0, 16383), st.integers(0, 127), st.integers(0, 16383))
 
 
 def sample(counts, pin=0):
@@ -23,9 +30,8 @@ def counts_in(stream):
     return [message.counts for message in Framer().feed(stream) if message.analog_pin is not None]
 
 
-def frame_body(sequence=300, steps=16 * 512 + 8):
-    samples = protocol.septets(steps, 2) * 10
-    return protocol.sealed(bytes([4, *protocol.septets(sequence, 2), 0]) + samples)
+def frames_in(stream):
+    return list(filter(None, map(protocol.parse_frame, Framer().feed(stream))))
 
 
 def test_every_count_comes_back_exactly():
@@ -37,6 +43,24 @@ def test_no_stream_gives_a_sample_out_of_range(stream):
     for message in Framer().feed(stream):
         assert message.analog_pin is None or 0 <= message.counts <= 1023
         assert protocol.parse_frame(message) is None
+
+
+@pytest.mark.parametrize("firmware", ["sketch", "stock"])
+@settings(max_examples=30)
+@given(st.lists(STREAMS | FRAMES, max_size=4))
+def test_whatever_arrives_a_link_neither_dies_nor_gives_a_sample_out_of_range(firmware, chunks):
+    crashes = []
+    with (
+        MemoryPort(firmware, ecg=True).plugged_in() as port,
+        closing(open_board(port.port, Pins(), ecg=True)) as link,
+        patch("threading.excepthook", crashes.append),
+    ):
+        port.chunks = itertools.chain(chunks, port.chunks)
+        port.send_for(0.6)
+        block = link.read(0)
+        for counts in (block.pressure_counts, block.ecg_counts):
+            assert 0 <= counts.min() <= counts.max() <= 1023
+        assert not crashes
 
 
 @given(STREAMS, st.integers(1, 9))
@@ -79,19 +103,18 @@ def test_the_checksum_is_crc_16_ccitt_false():
 
 
 def test_a_frame_is_read():
-    frame = protocol.parse_frame(Message(0xF0, frame_body(), 0))
-    assert frame == (300, 0, [512.5] * 5, [512.5] * 5)
+    assert frames_in(frame(300, steps=16 * 512 + 8)) == [(300, 0, [512.5] * 5, [512.5] * 5)]
 
 
-@given(st.integers(0, 26), st.integers(1, 127))
+@given(st.integers(0, 28), st.integers(1, 255))
 def test_a_frame_with_any_one_byte_changed_is_refused(at, flipped):
-    body = bytearray(frame_body())
-    body[at] ^= flipped
-    assert protocol.parse_frame(Message(0xF0, bytes(body), 0)) is None
+    damaged = bytearray(frame(300))
+    damaged[at] ^= flipped
+    assert frames_in(damaged) == []
 
 
 def test_a_well_sealed_frame_out_of_range_is_refused():
-    assert protocol.parse_frame(Message(0xF0, frame_body(steps=16383), 0)) is None
+    assert frames_in(frame(300, steps=16383)) == []
 
 
 @pytest.mark.parametrize(

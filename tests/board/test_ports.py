@@ -1,10 +1,12 @@
 """Finding and opening boards. Discovery is only ever shown this file's own pseudo-terminals."""
 
+import itertools
 import json
 import signal
 from contextlib import closing, contextmanager
 
 import pytest
+import serial
 
 from simbench.board import client, flow, ports, serial_port
 from simbench.board.ports import PortInfo, open_board
@@ -98,7 +100,7 @@ def test_either_answer_is_a_handshake(answers, firmware):
 def test_the_clock_is_the_rate_that_the_board_really_keeps(options, rate_hz):
     with plugged_in(**options) as board, board.linked() as link:
         assert link.info.rate_hz == rate_hz
-        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.05)
+        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.02)
 
 
 def test_an_emulator_that_speeds_up_when_asked_for_less_is_not_taken_for_a_fixed_rate():
@@ -137,6 +139,13 @@ def test_a_port_has_one_owner_until_it_dies_and_reopening_stops_its_pump(monkeyp
         board.inject(b"\xf0")
         with board.linked():
             assert board.level == 0
+
+
+def test_being_held_up_in_a_write_is_no_unplug(monkeypatch):
+    with plugged_in() as board, serial_port.open_serial(board.port, 57600) as port:
+        times_s = itertools.chain([0], itertools.repeat(10))
+        monkeypatch.setattr(serial.serialutil.Timeout, "TIME", lambda _: next(times_s))
+        assert port.write(b"\xf7") == 1
 
 
 def test_two_clients_do_not_cross():

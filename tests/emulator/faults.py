@@ -108,7 +108,7 @@ ROWS = {
     "A fifth of the bytes lost": Row(damage, "corrupt-link", 1.0, 1.0),
     "Sensor at 0 V": Row(set_rig(stuck_sensor_v=0.0), "sensor-rail", 0.2, 0.2),
     "Sensor at 5 V": Row(set_rig(stuck_sensor_v=5.0), "sensor-rail", 0.02, 0.03),
-    "Sensor frozen": Row(set_rig(stuck_sensor_v=0.8), "sensor-frozen", 3.5, 3.5, cuff_mmhg=100),
+    "Sensor frozen": Row(set_rig(stuck_sensor_v=0.8), "sensor-frozen", 1.3, 1.3, cuff_mmhg=100),
     "Hose off": Row(set_rig(hose="off"), "hose-off", 7.5, 7.5),
     "Hose blocked": Row(set_rig(hose="blocked"), "hose-blocked", 0.3, 0.3),
     "Over 300 mmHg": Row(set_rig(reference_mmhg=305), "overpressure", 0.02, 0.03, cuff_mmhg=290),
