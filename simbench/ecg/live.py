@@ -104,7 +104,7 @@ class ContactWatch:
         samples = np.concatenate([self._past, counts])
         self._past = samples[-memory:]
         clipped = (samples <= self._low) | (samples >= self._high)
-        at_rail = np.cumsum(clipped)
+        at_rail: NDArray[np.intp] = np.cumsum(clipped)
         railed = at_rail[memory:] - at_rail[memory - self._second : -self._second]
         changes = np.cumsum(samples[1:] != samples[:-1])
         frozen = changes[memory - 1 :] == changes[: len(counts)]

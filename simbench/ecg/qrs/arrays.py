@@ -1,6 +1,7 @@
 """Array work that the detector does too often to afford the general routines of scipy."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
@@ -11,7 +12,7 @@ BATCH = 32
 
 
 def windows(values: np.ndarray, size: int) -> np.ndarray:
-    """A view of every run of `size` values along the last axis."""
+    """A view of every run of `size` values along the last axis, with less ado than numpy's."""
     shape = (*values.shape[:-1], values.shape[-1] - size + 1, size)
     values = np.ascontiguousarray(values)
     return np.ndarray(shape, values.dtype, values, strides=(*values.strides, values.itemsize))
@@ -25,12 +26,12 @@ def cuts_around(values: np.ndarray, centres: Indices, reach: int) -> np.ndarray:
     count, width = values.shape[-1], 2 * reach + 1
     starts = centres - reach
     outside = np.flatnonzero((starts < 0) | (starts > count - width))
-    values = np.ascontiguousarray(values)
-    at_ends = values.take(starts[outside, None] + np.arange(width), -1, mode="clip").swapaxes(0, -2)
+    clipped = (starts[outside, None] + np.arange(width)).clip(0, count - 1)
+    at_ends = values[..., clipped].swapaxes(0, -2)
     if len(outside) == len(centres):
         return np.ascontiguousarray(at_ends)
     starts[outside] = 0
-    cuts = windows(values, width).swapaxes(0, -2)[starts]
+    cuts = sliding_window_view(values, width, axis=-1).swapaxes(0, -2)[starts]
     cuts[outside] = at_ends
     return cuts
 

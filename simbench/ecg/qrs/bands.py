@@ -59,7 +59,7 @@ def _to_unit_range(values: Floats) -> Floats:
     some = np.sort(values[:: 1 + len(values) // 2000])
     bulk = some[-1 - len(some) // 100] - some[len(some) // 100]
     # On a line that is flat but for a few blips, the bulk is only the filter's rounding.
-    spread = bulk if bulk > 1e-8 * (some[-1] - some[0]) else np.ptp(values) or 1
+    spread = bulk if bulk > 1e-8 * (some[-1] - some[0]) else (np.ptp(values) or 1)
     values.clip(some[0] - 1e3 * spread, some[-1] + 1e3 * spread, out=values)
     values /= spread
     return values

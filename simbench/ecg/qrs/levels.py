@@ -83,7 +83,8 @@ def _usual(heights: Floats, step: int = 1) -> Floats:
 
 
 def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
-    lags = np.arange(*(round(lag_s * bands.power_rate_hz) for lag_s in T_WAVE_AFTER_S), 2)
+    first, last = (round(lag_s * bands.power_rate_hz) for lag_s in T_WAVE_AFTER_S)
+    lags = np.arange(first, last, 2)
     t_waves = bands.power[0].take(beats + lags[:, None], mode="clip").max(axis=0)
     return 0.5 * np.log((t_waves + TINY) / (bands.power[0, beats] + TINY))
 
