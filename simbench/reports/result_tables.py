@@ -125,7 +125,7 @@ class ResultTables:
             tr("Error (mmHg)"),
         ]
         head += ["U95", tr("Limit"), "", tr("Verdict")]
-        return Table("Lrrrrrll", [head], rows, changes([check.quantity for check in checks]))
+        return Table("lRRRrrll", [head], rows, changes([check.quantity for check in checks]))
 
     def _checks(self, checks: list[Check], remarks: list[str]) -> Table:
         if all(check.lower is None and check.upper is None for check in checks):
