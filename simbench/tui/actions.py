@@ -54,7 +54,7 @@ ACTIONS = (
     Action("simulate", "edit", "f9", tr("Edit profile"), tr("Edit the profile, and save it")),
     Action("simulate", "open", "ctrl+o", tr("Open trace"), tr("Analyse and replay a cuff trace")),
     Action("simulate", "record", "ctrl+r", tr("Record trace"), tr("Record a trace, pump off")),
-    Action("testing", "start", "", "", tr("Start the chosen protocol")),
+    Action("testing", "start", "enter", "", tr("Start the chosen protocol")),
     Action("testing", "resume", "ctrl+r", _RESUME, tr("Resume the unfinished run")),
     Action("testing", "details", "f9", tr("Details"), tr("Edit the device, customer and place")),
     Action("testing", "judge", "ctrl+o", tr("From file"), tr("Judge readings from a file")),

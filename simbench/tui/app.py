@@ -10,6 +10,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
 from textual.events import Event, Key
+from textual.worker import WorkerFailed
 
 from simbench.errors import SimbenchError
 from simbench.files.settings import Settings, save_settings
@@ -243,6 +244,7 @@ class SimbenchApp(App[None]):
     def _handle_exception(self, error: Exception) -> None:
         """The pump comes first, and the launcher gives one message in place of a traceback."""
         self.station.stop()
-        self.breakdown = self.breakdown or error
+        cause = error.error if isinstance(error, WorkerFailed) else error
+        self.breakdown = self.breakdown or (cause if isinstance(cause, Exception) else error)
         super()._handle_exception(error)
         self._exit_renderables.clear()

@@ -48,9 +48,11 @@ def limit_text(check: Check) -> str:
     return _PLAIN.limit(_converted(check))
 
 
-def check_row(check: Check, brief: bool = False) -> list[object]:
+def check_row(check: Check, step: str = "", brief: bool = False) -> list[object]:
     """`brief` leaves out why the verdict is what it is."""
     name, check = check_name(check), _converted(check)
+    if step and check.profile is None:
+        name = joined([step, name], ": ")
     if check.note and not brief:
         name = joined([name, check.note], ". ")
     result = None if check.value is None else f"{_PLAIN.result(check)} {check.unit}"

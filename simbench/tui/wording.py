@@ -13,7 +13,7 @@ _IN_MMHG = re.compile(r"(?<![\d/.])(\d+(?:\.\d+)?) mmHg(?![/\w])")
 _PLACES = (
     (re.compile(r"simbench calibrate pump( --port auto)?"), tr("F4, Learn the pump")),
     (re.compile(r"simbench calibrate sensor( --port auto)?"), tr("F4, Calibrate the sensor")),
-    (re.compile(r"simbench doctor( --port auto)?"), tr("F4, Examine the bench")),
+    (re.compile(r"simbench doctor( --port \S*[^\s.])?"), tr("F4, Examine the bench")),
     (re.compile(r"simbench firmware"), tr("F4, Write the board's sketch")),
     (re.compile(r"simbench records \w+"), tr("F6, Records")),
     (re.compile(r"--reference"), tr("Ctrl+P, reference")),

@@ -37,10 +37,10 @@ class User:
         while not condition():
             assert self.expects_a_breakdown or not self.app.breakdown, repr(self.app.breakdown)
             assert time.monotonic() < deadline, explain() if explain else self.screen
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.04)
 
     async def sees(self, *texts):
-        await self.until(lambda: all(text in self.screen for text in texts))
+        await self.until(lambda: all(map(self.screen.__contains__, texts)))
 
     async def matches(self, name, hide=(), blank=()):
         """Compare the text in view with a snapshot. UPDATE_SNAPSHOTS=1 writes it instead.

@@ -1,5 +1,6 @@
 """Take docs/screenshot.svg, of a test on the virtual bench: python -m tests.tui.screenshot"""
 
+import html
 import os
 import re
 import tempfile
@@ -9,6 +10,7 @@ from tests.tui.driving import drive, make_app
 
 TARGET = Path(__file__).resolve().parents[2] / "docs" / "screenshot.svg"
 READINGS = 5
+CELL_WIDTH = 12.2
 
 
 async def job(user):
@@ -26,10 +28,25 @@ async def job(user):
     return user.app.export_screenshot(title="simbench")
 
 
+def portable(picture):
+    """No font to fetch, and each word and symbol in its own place: any font will do."""
+
+    def placed(found):
+        style, left, baseline, text = found.groups()
+        return "".join(
+            f'<text class="{style}" x="{float(left) + word.start() * CELL_WIDTH:.1f}" '
+            f'y="{baseline}">{html.escape(word[0])}</text>'
+            for word in re.finditer(r"[!-~]+|\S", html.unescape(text))
+        )
+
+    picture = re.sub(r"@font-face \{.*?\}\s*", "", picture, flags=re.DOTALL)
+    picture = re.sub(
+        r'<text class="([\w-]+-r\d+)" x="(.*?)" y="(.*?)".*?>([^<]*)</text>', placed, picture
+    )
+    return picture.replace("Fira Code, monospace", "Menlo, 'DejaVu Sans Mono', Consolas, monospace")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["SIMBENCH_HOME"]:
-        picture = drive(job, make_app(speed=5), size=(120, 36))
-    # No font is fetched: any monospaced one will do.
-    picture = re.sub(r"@font-face \{.*?\}\s*", "", picture, flags=re.DOTALL)
-    fonts = "Menlo, 'DejaVu Sans Mono', Consolas, monospace"
-    TARGET.write_text(picture.replace("Fira Code, monospace", fonts), encoding="utf-8")
+        taken = drive(job, make_app(speed=5), size=(120, 40))
+    TARGET.write_text(portable(taken), encoding="utf-8")

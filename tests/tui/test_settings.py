@@ -35,9 +35,14 @@ def test_settings_are_checked_saved_and_used_at_once(tmp_path):
     drive(job)
 
 
-def test_the_unit_cannot_change_under_a_run():
+def test_the_unit_cannot_change_under_a_run_begun_by_mouse():
     async def job(user):
-        await user.starts("ambient")
+        await user.ready()
+        await user.clicks("A device with no name")
+        await user.clicks("Conditions in the room")
+        await user.sees("Conditions in the room. ")
+        assert user.app.station.job is None
+        await user.clicks("Conditions in the room")
         await user.sees("Temperature (°C)")
         await user.press("f7")
         await user.sees("Unit of pressure")

@@ -169,7 +169,7 @@ def test_readings_from_a_file_and_a_broken_protocol(home, tmp_path):
     (home / "protocols").mkdir(parents=True)
     (home / "protocols" / "mine.toml").write_text("title = 'Mine'\nstepz = 1")
     readings = tmp_path / "readings.csv"
-    readings.write_text("profile,systolic,diastolic\n" + "120/80@80,120,70\n" * 3)
+    readings.write_text("systolic,diastolic\n" + "120,70\n" * 3)
 
     async def job(user):
         await user.starts("mine")

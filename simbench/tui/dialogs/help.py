@@ -36,14 +36,15 @@ _GUIDES = {
 
 
 def _key(key: str) -> Styled:
-    return Styled(key_name(key).ljust(_KEY_COLUMNS), "bold $accent")
+    """What has no key of its own is reached through the palette."""
+    return Styled(key_name(key or "ctrl+p").ljust(_KEY_COLUMNS), "bold $accent" if key else "dim")
 
 
 class Help(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "cancel")]
 
     def __init__(self, page: str) -> None:
-        super().__init__(tr("Help"), classes="large")
+        super().__init__(joined([tr("Help"), "↑ ↓"]), classes="large")
         self._page = page
 
     def body(self) -> ComposeResult:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
-from textual.events import DescendantFocus
+from textual.events import Click, DescendantFocus
 from textual.message import Message
 from textual.widgets import Input, OptionList
 
@@ -18,7 +18,13 @@ from simbench.records.searching import Summary
 from simbench.tui.dialogs.files import FileDialog
 from simbench.tui.loading import load
 from simbench.tui.stored import in_store
-from simbench.tui.testing.details import DEVICE_KEYS, Typed, details_dialog, last_visit
+from simbench.tui.testing.details import (
+    Typed,
+    details_dialog,
+    device_of,
+    last_visit,
+    without_device,
+)
 from simbench.tui.widgets.page import Page
 from simbench.tui.widgets.result import Resume
 from simbench.tui.widgets.search import SearchBox
@@ -45,6 +51,15 @@ class Order(Message):
     readings: Path | None
 
 
+class _ProtocolMenu(Menu):
+    def on_click(self, event: Click) -> None:
+        """The first click only shows what the protocol is; the second starts it."""
+        clicked = event.style.meta.get("option")
+        if clicked not in (None, self.highlighted):
+            self.highlighted = clicked
+            event.prevent_default()
+
+
 class Chooser(Page):
     def __init__(self) -> None:
         super().__init__()
@@ -53,7 +68,7 @@ class Chooser(Page):
         self._reference: Path | None = None
         self._unfinished: Summary | None = None
         self._plans: dict[str, Plan | InputError] = {}
-        self._devices, self._protocols = Menu(), Menu(tr("2. Protocol"), id="protocols")
+        self._devices, self._protocols = Menu(), _ProtocolMenu(tr("2. Protocol"), id="protocols")
         self._search = SearchBox(self._devices, tr("Type to search or to add"))
         self._device_pane = Vertical(self._search, self._devices, id="devices")
         self._notice = Words(id="unfinished", classes="optional")
@@ -76,7 +91,7 @@ class Chooser(Page):
     def forget_device(self) -> None:
         """The next run is of another monitor unless the user says otherwise."""
         self._device, self._reference, self._search.value = None, None, ""
-        self._details = {key: text for key, text in self._details.items() if key not in DEVICE_KEYS}
+        self._details = without_device(self._details)
 
     def can(self, action: str) -> bool:
         if action == "resume":
@@ -119,8 +134,7 @@ class Chooser(Page):
     def on_input_submitted(self) -> None:
         chosen = self._devices.chosen
         if chosen == _ADD:
-            kept = {key: text for key, text in self._details.items() if key not in DEVICE_KEYS}
-            self._ask_details({**kept, "name": self._search.value.strip()})
+            self._ask_details({**without_device(self._details), "name": self._search.value.strip()})
         elif chosen == _NAMELESS:
             self._take({})
         else:
@@ -150,7 +164,7 @@ class Chooser(Page):
         self.app.ask(dialog, self._take)
 
     def _take(self, details: Typed) -> None:
-        device = Device(**{key: details.get(key, "") for key in DEVICE_KEYS})
+        device = device_of(details)
         if device != self._device:
             self._reference = None
         self._device, self._details = device, details

@@ -1,12 +1,20 @@
 """What a report says of the device, the customer and the place, and the dialog that asks for it."""
 
 from simbench.language import tr
-from simbench.records.header import Header
+from simbench.records.header import Device, Header
 from simbench.tui.dialogs.base import FormDialog
 from simbench.tui.widgets.form import Field
 
 Typed = dict[str, str]
-DEVICE_KEYS = ("name", "make", "model", "serial")
+
+
+def device_of(typed: Typed) -> Device:
+    return Device(**{key: typed.get(key, "") for key in Device.model_fields})
+
+
+def without_device(typed: Typed) -> Typed:
+    """The next monitor is likely to have the same customer, place and technician."""
+    return {key: text for key, text in typed.items() if key not in Device.model_fields}
 
 
 def last_visit(header: Header) -> Typed:

@@ -11,6 +11,7 @@ from simbench.tui.dialogs.base import Dialog
 from simbench.tui.run_rows import ENTRY_HEADERS, entry_row
 from simbench.tui.widgets.form import Field, Form
 from simbench.tui.widgets.table import Table
+from simbench.tui.widgets.words import Words
 
 
 class RetakeDialog(Dialog[Command]):
@@ -26,7 +27,8 @@ class RetakeDialog(Dialog[Command]):
         self._form = Form([reason, Field("kind", tr("Then"), "retake", kinds)])
 
     def body(self) -> ComposeResult:
-        yield from (self._table, self._form)
+        hint = Words(tr("Choose with ↑ ↓ and press Enter, or click."), classes="muted")
+        yield from (hint, self._table, self._form)
 
     def on_mount(self) -> None:
         self._table.show(lambda: [entry_row(entry) for entry in self._entries])

@@ -75,7 +75,8 @@ class Running(Page):
                 own = tr("The readings cannot be their own reference.")
                 raise InputError(own, tr("Name another file."))
             plan, details = _prepared(order)
-            return judge_file(store, plan, read_readings(order.readings), details)
+            only_profile = next(iter(plan.profiles)) if len(plan.profiles) == 1 else None
+            return judge_file(store, plan, read_readings(order.readings, only_profile), details)
 
         if order.readings:
             self.app.in_background(in_store(judged), lambda record: self._ended(record, None))

@@ -57,8 +57,12 @@ class RunResult(Page):
         """`error` is what cut the run short just now."""
         self.record, self._error = record, error
         checks = sorted(record.checks, key=lambda check: _WORST_FIRST.index(check.verdict))
+        steps = record.protocol.steps
+        titles = {step.id: step.title for step in steps if len(steps) > 1}
         means = [one for one in record.statistics if one.count]
-        self._checks.show(CHECK_HEADERS, lambda: map(check_row, checks))
+        self._checks.show(
+            CHECK_HEADERS, lambda: (check_row(one, titles.get(one.step, "")) for one in checks)
+        )
         self._means.show(MEAN_HEADERS, lambda: map(mean_row, means))
         self._entries.show(
             ENTRY_HEADERS, lambda: (entry_row(one, explained=True) for one in record.entries)
