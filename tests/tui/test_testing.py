@@ -11,7 +11,7 @@ from simbench.records.store import Store
 from tests.tui.driving import drive
 
 ASKED = "What does the monitor show?"
-LIVE = {"blank": ["Chart"], "hide": [r"(?<=shows )[^┃]+"]}
+LIVE = {"blank": ["Chart"], "hide": [r"(?<=shows )[^┃]+", r"\d(?= min left)"]}
 
 
 def stored(run_id=1):
