@@ -7,7 +7,7 @@ from simbench.procedures.connecting import Connection
 from simbench.procedures.doctor import Check, examine_bench
 from simbench.tui.calibrate.view import JobView
 from simbench.tui.widgets.live_charts import PressureChart
-from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.table import Table, outcome_cell
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import WithUnit
@@ -65,9 +65,11 @@ class DoctorView(JobView):
     def _conclude(self, _: None) -> None:
         statuses = [check.status for check in self._checks]
         if "failed" in statuses:
-            verdict = cautions([tr("Fix the fault, then examine the bench again.")], "failed")
+            verdict = remark("failed", tr("Fix the fault, then examine the bench again."))
         elif count := statuses.count("warning"):
-            verdict = cautions([tr("No fault, but checks need attention: {count}.", count=count)])
+            verdict = remark(
+                "warning", tr("No fault, but checks need attention: {count}.", count=count)
+            )
         else:
-            verdict = cautions([tr("No fault was found.")], "ok")
-        self.report.show(*verdict)
+            verdict = remark("ok", tr("No fault was found."))
+        self.report.show(verdict)

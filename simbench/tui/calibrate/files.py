@@ -14,7 +14,9 @@ from simbench.tui.calibrate.view import JobView
 from simbench.tui.dialogs.base import FormDialog
 from simbench.tui.exporting import new_files, saved_text
 from simbench.tui.widgets.form import Field
-from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.notes import remark
+
+_POWER_OFF = tr("Keep the pump's power off during the upload.")
 
 
 class FilesView(JobView):
@@ -33,7 +35,7 @@ class FilesView(JobView):
             self.show_failure(error)
             return
         advice = tr("Fill in the voltages, then choose: Calibrate the sensor from a file.")
-        self.report.show_lines([*cautions([saved_text([path])], "ok"), advice])
+        self.report.show_lines([remark("ok", saved_text([path])), advice])
 
     def write_sketch(self) -> None:
         """Into a new folder, so that a sketch that the user has changed is never replaced."""
@@ -48,10 +50,10 @@ class FilesView(JobView):
         )
         self.report.show_lines(
             [
-                *cautions([tr("The sketch is in {path}.", path=sketch.parent)], "ok"),
+                remark("ok", tr("The sketch is in {path}.", path=sketch.parent)),
                 advice,
                 tr("Quit simbench first, to free the port."),
-                *cautions([tr("Keep the pump's power off during the upload.")]),
+                remark("warning", _POWER_OFF),
             ]
         )
         setup = self.app.station.setup
@@ -63,7 +65,7 @@ class FilesView(JobView):
 
     def _upload(self, sketch: Path, port: str, board: str) -> None:
         def done(_port: str) -> None:
-            self.report.show(*cautions([tr("Uploaded. Now examine the bench.")], "ok"))
+            self.report.show(remark("ok", tr("Uploaded. Now examine the bench.")))
 
         title = tr("Uploading the sketch")
         if self.start_job(title, lambda _: upload_sketch(sketch, port, board), done, own_port=True):
@@ -76,5 +78,5 @@ def _upload_dialog(port: str) -> FormDialog[str]:
         [Field("board", tr("Board"), "uno", [(name, name) for name in BOARDS])],
         lambda form: form.values["board"],
         tr("Upload"),
-        tr("Keep the pump's power off during the upload."),
+        _POWER_OFF,
     )

@@ -15,7 +15,7 @@ from simbench.tui.calibrate.view import JobView
 from simbench.tui.theme import AMBER, BLUE, GREEN, GREY
 from simbench.tui.widgets.chart import Chart, Drawing, Series
 from simbench.tui.widgets.live_charts import PressureChart
-from simbench.tui.widgets.notes import cautions, figure_lines
+from simbench.tui.widgets.notes import cautions, figure_lines, remark
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import Pressure
 
@@ -70,8 +70,8 @@ class PumpView(JobView):
         step = tr("Start the monitor: {number} of {total}.", **count)
         if self._inflated:
             step = tr("Measurement {number} of {total}: wait until the cuff is empty.", **count)
-        remark = tr("The monitor's readings do not matter, and it may show an error.")
-        self.report.show_lines([Styled(step, "bold $accent"), Styled(remark, "$secondary")])
+        advice = tr("The monitor's readings do not matter, and it may show an error.")
+        self.report.show_lines([Styled(step, "bold $accent"), Styled(advice, "$secondary")])
         self._pressure.follow(feed)
         self._draw(None, [(beat.duty, beat.width_s, beat.delivered_mmhg) for beat in feed.beats])
 
@@ -96,7 +96,7 @@ class PumpView(JobView):
 
 def _learned_line(calibration: PumpCalibration) -> object:
     text = tr("The pump was learned on {date}.", date=calibration.date)
-    return cautions([joined(["VIRTUAL:", text]) if calibration.virtual else text], "ok")[0]
+    return remark("ok", joined(["VIRTUAL:", text]) if calibration.virtual else text)
 
 
 def _curves(calibration: PumpCalibration) -> list[Series]:

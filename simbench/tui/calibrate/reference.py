@@ -90,7 +90,7 @@ def _reference_fields() -> list[Field]:
             tr("Smallest step ({unit})", unit=unit),
             pressure(last.resolution_mmhg),
         ),
-        Field("reference.due", tr("Valid until"), str(last.due or ""), hint="2027-01-31"),
+        Field("reference.due", tr("Valid until"), str(last.due or ""), hint=tr("YYYY-MM-DD")),
     ]
 
 

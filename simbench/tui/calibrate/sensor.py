@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widget import Widget
 
-from simbench.errors import InputError, SimbenchError
+from simbench.errors import InputError
 from simbench.files.sensor_calibration import load_sensor_calibration
 from simbench.files.toml_files import load_toml
 from simbench.language import tr
@@ -27,7 +27,7 @@ from simbench.tui.calibrate.view import JobView
 from simbench.tui.theme import AMBER, BLUE, GREY, GRID, RED
 from simbench.tui.widgets.chart import Chart, Drawing, Series
 from simbench.tui.widgets.live_charts import PressureChart
-from simbench.tui.widgets.notes import cautions
+from simbench.tui.widgets.notes import cautions, remark
 from simbench.tui.widgets.prompt import Prompt, ScreenOperator
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import Pressure, WithUnit
@@ -41,8 +41,8 @@ class SensorView(JobView):
         self._prompt = Prompt(classes="live")
         self._pressure = PressureChart(classes="live")
         self._line = Chart(tr("Sensor"), "mmHg", "V")
-        self._errors = Chart(tr("Error"), "mmHg", "mmHg", classes="result")
-        self._points_path = Path()
+        self._errors = Chart(tr("Residuals"), "mmHg", "mmHg", classes="result")
+        self._points_path: Path | None = None
         self._asked: object = None
 
     def compose(self) -> ComposeResult:
@@ -83,7 +83,7 @@ class SensorView(JobView):
             if station.setup and not station.job:
                 station.use(station.setup)  # the open bench still has the old line
 
-        station = self.app.station
+        station, self._points_path = self.app.station, None
         self.begin()
         self.report.show(tr("Analysing…"))
         self.app.in_background(lambda: calibrate_from_file(path, plan.job), done, self.show_failure)
@@ -94,7 +94,7 @@ class SensorView(JobView):
     def tick(self) -> None:
         self._pressure.follow(self.app.station.feed)
         asked = self._prompt.operator and self._prompt.operator.question
-        if asked and asked != self._asked:
+        if self._points_path and asked and asked != self._asked:
             self._asked = asked
             with suppress(InputError):  # no point has been taken yet
                 points = load_toml(self._points_path, Unfinished).points
@@ -104,14 +104,15 @@ class SensorView(JobView):
         super().begin()
         self._line.visible, self._errors.visible = self.job is not None, False
 
-    def show_failure(self, error: SimbenchError) -> None:
-        super().show_failure(error)
-        self._errors.visible = False
+    def what_is_kept(self) -> str:
+        if self._points_path and self._points_path.exists():
+            return tr("The points taken so far are kept. Start again to go on with them.")
+        return super().what_is_kept()
 
     def _show(self, result: SensorResult, brief: bool = False) -> None:
         calibration, drift = result.calibration, result.drift
         valid = calibration.state(now().date()) == "valid"
-        lines = cautions([result.state_text], "ok" if valid else "warning")
+        lines: list[object] = [remark("ok" if valid else "warning", result.state_text)]
         if drift:
             lines = [*lines, _verdict(drift)] if brief else [_verdict(drift), *lines]
         if calibration.virtual and not calibration.datasheet:
@@ -136,7 +137,7 @@ def _verdict(drift: DriftCheck) -> object:
         error=Pressure(drift.max_error_mmhg, 2),
         shift=Pressure(drift.zero_shift_mmhg, 2, signed=True),
     )
-    return cautions([text], "pass" if drift.passed else "fail")[0]
+    return remark("pass" if drift.passed else "fail", text)
 
 
 def _voltages(points: list[Point], calibration: SensorCalibration | None = None) -> Drawing:

@@ -10,8 +10,8 @@ from textual.widget import Widget
 from simbench.errors import Interrupted, SimbenchError
 from simbench.language import tr
 from simbench.tui.station import Job
-from simbench.tui.widgets.notes import cautions
-from simbench.tui.widgets.words import Styled, Words
+from simbench.tui.widgets.notes import remark
+from simbench.tui.widgets.words import Words
 from simbench.tui.wording import WithUnit
 
 if TYPE_CHECKING:
@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 
 
 class JobView(Vertical):
-    """Beside the list it shows what is stored. Once begun, it has the screen until it is left."""
+    """Under the list it shows what is stored. Once begun, it has the screen until it is left."""
 
     app: "SimbenchApp"
 
     class Changed(Message):
-        """It has begun or ended, or wants the cursor elsewhere."""
+        """It has begun or ended."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -70,5 +70,7 @@ class JobView(Vertical):
     def show_failure(self, error: SimbenchError) -> None:
         self.failed = True
         outcome = "warning" if isinstance(error, Interrupted) else "failed"
-        unchanged = Styled(tr("Nothing that was stored has changed."), "$secondary")
-        self.report.show_lines([*cautions([WithUnit(error.message)], outcome), unchanged])
+        self.report.show_lines([remark(outcome, WithUnit(error.message)), self.what_is_kept()])
+
+    def what_is_kept(self) -> str:
+        return tr("Nothing that was stored has changed.")

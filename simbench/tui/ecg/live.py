@@ -87,7 +87,6 @@ class LiveView(Vertical):
             self._recorder = self._evaluation = None
             self._state.show(tr("Connecting…"))
             self._strip.clear()
-            self._strip.show_lines(Styled(tr("Findings come after 10 s."), "$secondary"))
             muted = Styled(notice(True, DISCLAIMER), "$secondary")
             self._notice.show(*(cautions([safety_notice()]) if port else [muted]))
         return started
@@ -125,10 +124,12 @@ class LiveView(Vertical):
 
     def _evaluated(self, recorder: EcgRecorder, found: Evaluation | SimbenchError | None) -> None:
         self._evaluate_at_s = time.monotonic() + _EVALUATE_EVERY_S
-        if recorder is not self._recorder:
+        if recorder is not self._recorder or recorder.status.flaw:
             return
         if isinstance(found, SimbenchError):
             self._strip.show_lines(*cautions([found.message]))
-        elif found and not recorder.status.flaw:
+        elif found is None:
+            self._strip.show_lines(Styled(tr("Findings come after 10 s."), "$secondary"))
+        else:
             self._evaluation = found
             self._strip.show_findings(found, [])

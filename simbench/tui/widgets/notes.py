@@ -31,8 +31,10 @@ def figure_lines(figures: Sequence[tuple[str, object]]) -> list[object]:
     ]
 
 
+def remark(outcome: str, text: object) -> Styled:
+    """With the outcome's sign as well as its colour."""
+    return Styled(marked(outcome, Text("{text}", {"text": text})), OUTCOME_COLOURS[outcome])
+
+
 def cautions(texts: Iterable[object], outcome: str = "warning") -> list[object]:
-    return [
-        Styled(marked(outcome, Text("{text}", {"text": text})), OUTCOME_COLOURS[outcome])
-        for text in texts
-    ]
+    return [remark(outcome, text) for text in texts]

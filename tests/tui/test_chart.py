@@ -1,0 +1,47 @@
+import asyncio
+
+import numpy as np
+from textual.app import App
+
+from simbench.tui.widgets.canvas import Canvas
+from simbench.tui.widgets.chart import Chart, Drawing, Series
+
+
+def text(canvas):
+    return ["".join(run for run, _ in canvas.runs(row)) for row in range(canvas.rows)]
+
+
+def test_a_line_is_drawn_in_dots_and_broken_at_a_gap():
+    canvas = Canvas(4, 2)
+    canvas.line(np.array([0, 0.24, 0.5, 1, 1]), np.array([0, 0, np.nan, 0, 1]), "red")
+    assert text(canvas) == ["   ⢸", "⣀  ⢸"]
+
+
+def test_one_spike_in_a_long_line_is_not_thinned_away():
+    canvas, up = Canvas(10, 2), np.zeros(100_000)
+    up[55_123] = 1
+    canvas.line(np.linspace(0, 1, len(up)), up, "red")
+    assert [column for column, sign in enumerate(text(canvas)[0]) if sign != " "] == [5]
+
+
+def test_any_data_can_be_drawn_in_any_room():
+    drawings = [
+        Drawing(),
+        Drawing(note="nothing"),
+        Drawing([Series([], []), Series([1], [5], marker="●"), Series([1, 1], [5, 5])]),
+        Drawing([Series([0, 1], [np.nan, np.nan]), Series([0, 1], [np.inf, 1e9], marker=".")]),
+        Drawing(x_range=(0, 2), grid_step=0.2, uprights=[(2, "the far end"), (9, "beyond")]),
+    ]
+
+    async def run():
+        async with (app := App()).run_test() as pilot:
+            await app.mount(chart := Chart("A plot", "s", "mmHg"))
+            for width, height in ((2, 1), (8, 2), (40, 3), (70, 20)):
+                chart.styles.width, chart.styles.height = width, height
+                await pilot.pause()
+                for drawing in drawings:
+                    chart.draw(drawing)
+                    lengths = {chart.render_line(row).cell_length for row in range(height)}
+                    assert lengths == {chart.size.width}
+
+    asyncio.run(run())
