@@ -10,6 +10,7 @@ from scipy.signal import firwin
 from simbench.ecg.qrs.arrays import Fir, Floats, quantile, running_quantile
 
 WORKING_RATE_HZ = 120
+"""Any lower, and mains hum would fold into the highest band."""
 EDGES_HZ = (3.0, 9.5, 19.0, 37.0)
 """Wide ectopic beats live in the lowest band, with T waves and electrode movement; narrow
 complexes reach the highest, with muscle noise."""

@@ -113,19 +113,30 @@ def placing():
 
 
 def speed():
-    signal = np.concatenate([each.signal for each in whole_records(DATA / "mitdb")], dtype=float)
+    mitdb = whole_records(DATA / "mitdb")
     rows = []
-    for name, seconds in {"10 s": 10, "5 min": 300, "30 min": 1800, "4 h": 14_400}.items():
-        size = seconds * MITDB_HZ
+    for name, seconds, rate_hz in (
+        ("10 s", 10, 360),
+        ("5 min", 300, 360),
+        ("30 min", 1800, 360),
+        ("4 h", 14_400, 360),
+        ("30 min", 1800, 128),
+        ("30 min", 1800, 250),
+        ("30 min", 1800, 500),
+    ):
+        signal = np.concatenate([each.resampled(rate_hz).signal for each in mitdb], dtype=float)
+        size = seconds * rate_hz
         parts = signal[: len(signal) // size * size].reshape(-1, size)
         parts = parts[:: max(1, len(parts) // 24)]
         took_ms = np.empty((5, len(parts), 2))
         for turn, part, which in np.ndindex(took_ms.shape):
             started_s = time.process_time()
-            (detect_beats, sleepecg)[which](parts[part], MITDB_HZ)
+            (detect_beats, sleepecg)[which](parts[part], rate_hz)
             took_ms[turn, part, which] = 1000 * (time.process_time() - started_s)
         ours, theirs = np.median(took_ms, axis=0).mean(axis=0)
-        rows.append([name, f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.2f}"])
+        rows.append(
+            [f"{name} at {rate_hz} Hz", f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.2f}"]
+        )
     table(["CPU ms for", "`default`", "sleepecg", "Ratio"], *rows)
 
 
@@ -134,11 +145,16 @@ def day():
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         header = Path(folder) / "long.hea"
-        for hours in (6, 12, 24, 48):
+        for hours, options in (
+            *((hours, "") for hours in (6, 12, 24, 48)),
+            (24, "--mains 50 --filter butterworth"),
+            (24, "--detector pan-tompkins"),
+        ):
             counts = np.resize(np.rint(200 * signal).astype("<i2"), hours * 3600 * MITDB_HZ)
             counts.tofile(header.with_suffix(".dat"))
             lines = f"long 1 {MITDB_HZ} {len(counts)}\nlong.dat 16 200 11 0 0 0 0 II\n"
             header.write_text(lines, encoding="utf-8")
-            cost = cost_of(command, "ecg", str(header))
-            rows.append([f"{hours} h", f"{cost.process_s:.1f}", f"{cost.peak_mb:.0f}"])
+            cost = cost_of(command, "ecg", str(header), *options.split())
+            name = f"{hours} h, `{options}`" if options else f"{hours} h"
+            rows.append([name, f"{cost.process_s:.1f}", f"{cost.peak_mb:.0f}"])
     table(["`simbench ecg` on a WFDB record of", "CPU s, whole process", "Peak MB"], *rows)
