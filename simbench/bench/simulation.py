@@ -1,5 +1,6 @@
 """Being a patient for one determination, or pulsing at a held pressure."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -83,7 +84,10 @@ def _one_inflation(
         return planner.plan(beat, history, ramp)
 
     pulser.wait_for_inflation()
-    if not pulser.pulse_until_deflated(heartbeats(profile, bench.time_s + _FIRST_BEAT_S), plan):
+    # A heart does not wait for the monitor: beats tied to its start would always fall on the same
+    # pressures, and that one accident would bias every reading alike.
+    first_s = math.ceil((bench.time_s + _FIRST_BEAT_S) / profile.period_s) * profile.period_s
+    if not pulser.pulse_until_deflated(heartbeats(profile, first_s), plan):
         return None
     _check_delivery(bench, pulser.beats, planner.peak_mmhg)
     warnings = planner.warnings()

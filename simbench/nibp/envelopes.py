@@ -23,13 +23,17 @@ _FIVE_PHASE_AT_DIASTOLIC = 0.735
 
 _TAIL = 0.15
 _TAIL_BELOW_DIASTOLIC_MMHG = 30.0
-_SYSTOLIC_SHOULDER = 0.8
-_DIASTOLIC_SHOULDER = 0.88
+_SYSTOLIC_SHOULDER = 0.77
+_DIASTOLIC_SHOULDER = 0.885
 _SHOULDER_PER_MMHG = 0.009
-_NEUTRAL_DIASTOLIC_RATIO = 0.765
-"""Above the middle: the cliff can fall far under it, but can rise only to 1."""
+# Set by trial, to centre the readings of monitors with any of the published ratios.
+_NEUTRAL_SYSTOLIC_RATIO = 0.535
+_NEUTRAL_DIASTOLIC_RATIO = 0.76
 _SYSTOLIC_FOOT = 0.22
 _DIASTOLIC_FOOT = 0.38
+_FAINTEST_MMHG = 0.2
+"""A monitor misses fainter pulses, and would then draw its line across the gap."""
+_HIGHEST_FOOT = 0.32
 _STEEPEST_PER_MMHG = 0.11
 _CLOSEST_BEATS_MMHG = 4.0
 
@@ -44,14 +48,22 @@ def shape_name(profile: Profile, asked: Shape | None = None) -> str:
 
 
 def envelope_share(
-    profile: Profile, shape: Shape | None, pressure_mmhg: float, spacing_mmhg: float = 5.0
+    profile: Profile,
+    shape: Shape | None,
+    pressure_mmhg: float,
+    spacing_mmhg: float = 5.0,
+    size_mmhg: float | None = None,
 ) -> float:
-    """`spacing_mmhg` is how far the cuff pressure moves from one beat to the next."""
+    """`spacing_mmhg` is how far the cuff pressure moves from one beat to the next.
+
+    `size_mmhg` is the largest pulse, where it differs from the profile's.
+    """
     name = shape_name(profile, shape)
     if name == "replay":
         return from_table(profile.envelope, pressure_mmhg - profile.shift_mmhg)
     if name == "neutral":
-        return _neutral(profile, pressure_mmhg, max(spacing_mmhg, _CLOSEST_BEATS_MMHG))
+        faintest = min(_FAINTEST_MMHG / (size_mmhg or profile.size_mmhg), _HIGHEST_FOOT)
+        return _neutral(profile, pressure_mmhg, max(spacing_mmhg, _CLOSEST_BEATS_MMHG), faintest)
     return _five_phase(profile, pressure_mmhg)
 
 
@@ -77,7 +89,7 @@ def _five_phase(profile: Profile, pressure_mmhg: float) -> float:
     return float(np.interp(pressure_mmhg, pressures, shares))
 
 
-def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float) -> float:
+def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float, faintest: float) -> float:
     """A low hump between two cliffs, so that any ratio is crossed close to SYS and DIA.
 
     A monitor draws a straight line between the two beats either side of a cliff. Those two are put
@@ -90,10 +102,11 @@ def _neutral(profile: Profile, pressure_mmhg: float, spacing_mmhg: float) -> flo
         return 0.0
     if pressure_mmhg > peak:
         inside_mmhg, flank_mmhg = systolic - pressure_mmhg, systolic - peak
-        ratio, foot, shoulder = SYSTOLIC_RATIO, _SYSTOLIC_FOOT, _SYSTOLIC_SHOULDER
+        ratio, foot, shoulder = _NEUTRAL_SYSTOLIC_RATIO, _SYSTOLIC_FOOT, _SYSTOLIC_SHOULDER
     else:
         inside_mmhg, flank_mmhg = pressure_mmhg - diastolic, peak - diastolic
         ratio, foot, shoulder = _NEUTRAL_DIASTOLIC_RATIO, _DIASTOLIC_FOOT, _DIASTOLIC_SHOULDER
+    foot = max(foot, faintest)
     # Few beats need a tall cliff; many leave room for a hump that marks the MAP.
     shoulder = min(1.0, shoulder + _SHOULDER_PER_MMHG * spacing_mmhg)
 

@@ -119,7 +119,8 @@ class PulsePlanner:
         height_mmhg = 0.6 * peak_mmhg
         for _ in range(3):
             seen_mmhg = bare_mmhg + height_mmhg / 2 - beat.swing_mmhg
-            height_mmhg = peak_mmhg * envelope_share(profile, self._shape, seen_mmhg, spacing_mmhg)
+            share = envelope_share(profile, self._shape, seen_mmhg, spacing_mmhg, self.peak_mmhg)
+            height_mmhg = peak_mmhg * share
         return height_mmhg
 
     def _largest_possible_mmhg(self) -> float:

@@ -19,7 +19,7 @@ _LOWEST = PumpCurve(0.0, -0.05, -0.05, 0.05, -1.0, -1.0, 0.6, -0.03)
 _HIGHEST = PumpCurve(1.0, 0.4, 0.2, 60.0, 7.0, 1.0, 1.8, 0.1)
 _STROKE_SCATTER = 0.03
 _MOST_STRAYS = 0.1
-_STICKING_EVIDENCE = 20.0  # in chi-squared
+_STICKING_EVIDENCE = 10.0  # in chi-squared
 _LAGS = [
     Lag(spin_up_s, share * spin_up_s)
     for spin_up_s, share in itertools.product((0.015, 0.03, 0.05, 0.075, 0.1, 0.14), (0.2, 0.5, 1))

@@ -21,7 +21,9 @@ _SECONDS_OF_BLEED = 0.65
 _PRESSURES_MMHG = (18.0, 235.0)
 _NEARBY_MMHG = 50.0
 # Never two small ones in a row: a monitor would take that for diastole, and stop early.
-_SHARES = (1.0, 0.26, 0.9, 0.55, 1.0, 0.12, 0.85, 0.4, 0.95, 0.19)
+_SHARES = (1.0, 0.26, 0.9, 0.55, 1.0, 0.14, 0.85, 0.4, 0.95, 0.09)
+_STICKING_SHARE = 0.15
+"""Pulses under this show whether the pump sticks, and only a full-width one shows it clearly."""
 _DEAD_DUTIES = np.arange(0.0, 0.96, 0.005)[:, np.newaxis]
 
 
@@ -73,7 +75,9 @@ class PumpProbe:
                 self._highest_duty = boldest_duty
             return Pulse(self._highest_duty, USUAL_WIDTH_S, 0.0, pressure_mmhg)
         self._count += 1
-        width_s = _SHORT_WIDTH_S if self._count % 3 == 0 else USUAL_WIDTH_S
+        share = _SHARES[self._count % len(_SHARES)]
+        is_short = self._count % 3 == 0 and share > _STICKING_SHARE
+        width_s = _SHORT_WIDTH_S if is_short else USUAL_WIDTH_S
         largest_mmhg = _LARGEST_MMHG
         if ramp_mmhg_s < -0.8:
             largest_mmhg = min(largest_mmhg, max(0.7, -ramp_mmhg_s * _SECONDS_OF_BLEED))
@@ -81,8 +85,7 @@ class PumpProbe:
             largest_mmhg = 2.0
         curve = rough_curve(observations[-80:], pressure_mmhg)
         largest_mmhg = min(largest_mmhg, max(curve.height_at(1.0, pressure_mmhg, width_s), 0.7))
-        wanted_mmhg = largest_mmhg * _SHARES[self._count % len(_SHARES)]
-        duty = min(boldest_duty, curve.duty_for(wanted_mmhg, pressure_mmhg, width_s))
+        duty = min(boldest_duty, curve.duty_for(largest_mmhg * share, pressure_mmhg, width_s))
         self._highest_duty = max(self._highest_duty, duty)
         return Pulse(
             duty, width_s, float(curve.height_at(duty, pressure_mmhg, width_s)), pressure_mmhg

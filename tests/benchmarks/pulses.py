@@ -71,7 +71,7 @@ def main():
     )
     for pump in ("typical", "weak", "strong", "stiff", "sticky"):
         row(f"Pump `{pump}`", measure(MONITORS, pump, PRESETS, readings))
-    row("Ratios and rates swept", measure(SWEEP, "typical", PRESETS, readings // 3))
+    row("Ratios and rates swept", measure(SWEEP, "typical", PRESETS, readings))
     for monitor in ("stepped", "curve-fit", "slope"):
         row(f"Monitor `{monitor}`", measure([monitor], "typical", PRESETS, readings))
     for bpm in (30, 45, 200, 240):
