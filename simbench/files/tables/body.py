@@ -105,7 +105,8 @@ class Body:
             return False
         data = np.frombuffer(f"{text}\n".encode(), np.uint8)
         marks = data[(data == ord(delimiter)) | (data == ord("\n"))]
-        per_line = self.width + (f"{text}\n".count(f"{delimiter}\n") == line_count)
+        all_end_empty = f"{text}\n".count(f"{delimiter}\n") == line_count
+        per_line = self.width + (all_end_empty and len(marks) > self.width * line_count)
         if len(marks) != per_line * line_count:
             return False
         return bool((marks[per_line - 1 :: per_line] == ord("\n")).all())
