@@ -17,7 +17,7 @@ _PLACES = (
     (re.compile(r"simbench firmware"), tr("F4, Write the board's sketch")),
     (re.compile(r"simbench records \w+"), tr("F6, Records")),
     (re.compile(r"--reference"), tr("Ctrl+P, reference")),
-    (re.compile(r"--port auto|--port"), tr("F7, Port")),
+    (re.compile(r"--port auto|--port"), tr("“F7, Port”")),
 )
 
 

@@ -176,7 +176,7 @@ def test_readings_from_a_file_and_a_broken_protocol(home, tmp_path):
         await user.until(lambda: user.app._notifications)
         await user.sees("✗ mine", "stepz")
         user.app.screen.query_one("#protocols").choose("quick-check")
-        await user.press("ctrl+o", "tab")
+        await user.press("ctrl+o")
         await user.type(str(readings))
         await user.sees("✗ FAIL", "−10.00 mmHg")
 

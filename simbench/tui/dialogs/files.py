@@ -5,17 +5,19 @@ import string
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 import platformdirs
 from textual.app import ComposeResult
 from textual.containers import Horizontal
+from textual.events import Key
 from textual.widgets import OptionList
 
 from simbench.errors import InputError
 from simbench.language import tr
 from simbench.tui.dialogs.base import Confirm, Dialog
 from simbench.tui.exporting import export_folder, made_export_folder
-from simbench.tui.widgets.form import Field, Form
+from simbench.tui.widgets.form import Field, Form, TextBox
 from simbench.tui.widgets.words import Menu, Styled, Words
 
 _MOST_ENTRIES = 2000
@@ -50,6 +52,7 @@ class FileDialog(Dialog[Path]):
         self._entries, self._places = Menu(id="entries"), Menu(id="places")
         hint = tr("or type a name or a path")
         self._form = Form([Field("name", tr("File name"), name, hint=hint)])
+        self._name_box = cast(TextBox, self._form.first)
 
     def body(self) -> ComposeResult:
         yield self._where
@@ -61,7 +64,7 @@ class FileDialog(Dialog[Path]):
             self._folder = made_export_folder()
         self._places.show([(path, [name]) for path, name in _places()])
         self._enter(self.app.last_folder or self._folder)
-        self.set_focus(self._form.first if self._saving else self._entries)
+        self.set_focus(self._name_box if self._saving else self._entries)
 
     def _enter(self, folder: Path) -> None:
         try:
@@ -88,6 +91,14 @@ class FileDialog(Dialog[Path]):
         self._take(
             self._places.chosen if event.option_list is self._places else self._entries.chosen
         )
+
+    def on_key(self, event: Key) -> None:
+        """Typing goes to the name, wherever the cursor was."""
+        if event.is_printable and self.focused is not self._name_box:
+            self._form.fill({"name": event.character})
+            self._name_box.select_on_focus = False
+            self.set_focus(self._name_box)
+            self._name_box.action_end()
 
     def on_form_submitted(self) -> None:
         self.action_accept()

@@ -182,7 +182,7 @@ class Chooser(Page):
             self._about.show(Styled(marked("failed", plan.message), "$error"))
         elif plan:
             steps = joined([step.heading for step in plan.steps.values()], " · ")
-            more = Styled(steps if len(plan.steps) > 1 else "", "$text-muted")
+            more = Styled(steps if len(plan.steps) > 1 else "", "$secondary")
             self._about.show(Styled(plan.title, "bold"), ". ", plan.description, "\n", more)
         self._next.show(self._next_step())
 

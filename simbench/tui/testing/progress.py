@@ -54,7 +54,7 @@ class ProgressLines(VerticalGroup):
         failed = sum(check.verdict == "fail" for check in progress.checks)
         self._bar.show(
             Styled("█" * filled, "$primary"),
-            Styled("·" * (_BAR_COLUMNS - filled) + " ", "$text-muted"),
+            Styled("·" * (_BAR_COLUMNS - filled) + " ", "$secondary"),
             count,
             left if progress.task else "",
             "  ",

@@ -49,7 +49,7 @@ class BenchHeader(Horizontal):
     def reword(self) -> None:
         station = self.app.station
         self._state.show(*_bench(station), "\n", *_calibration(station), "\n", _activity(station))
-        self._unit.show("\n", Styled(tr("cuff"), "$text-muted"), "\n", shown.unit)
+        self._unit.show("\n", Styled(tr("cuff"), "$secondary"), "\n", shown.unit)
         mmhg = station.feed.pressure_mmhg if station.connection and station.feed else None
         digits = "--" if mmhg is None else format(Pressure(mmhg, unit=False))
         if digits.rjust(5) != self._digits.value:
@@ -81,7 +81,7 @@ def _calibration(station: "Station") -> list[object]:
     )
 
     def state(sound: bool, words: str) -> Styled:
-        colour = "$success" if sound else "$text-muted" if station.virtual else "$warning"
+        colour = "$success" if sound else "$secondary" if station.virtual else "$warning"
         return Styled(marked("ok" if sound else "warning", words), colour)
 
     pump = tr("pump learned") if learned else tr("pump not learned")
@@ -99,4 +99,4 @@ def _activity(station: "Station") -> Styled:
         return Styled(tr("Zeroing: the cuff must be empty…"), "$warning")
     if job := station.job:
         return Styled(joined(["●", job.title]), "bold $primary")
-    return Styled(tr("Ready. The pump is off."), "$text-muted")
+    return Styled(tr("Ready. The pump is off."), "$secondary")
