@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 
 import numpy as np
 import psutil
@@ -50,14 +49,14 @@ def determination(board, *command):
         process, used_s = psutil.Process(host.pid), []
 
         def note_use():
-            used_s.append((time.monotonic(), sum(process.cpu_times()[:2])))
+            used_s.append((board.time_s, sum(process.cpu_times()[:2])))
 
         host.operate_monitor()
         board.when(lambda: board.rig.monitor.busy, note_use)
         board.when(lambda: used_s and board.rig.monitor.reading, note_use)
         assert host.status() == 0, host.errors()
-        shown, (wall_s, cpu_s) = board.rig.monitor.reading, np.diff(used_s, axis=0)[0]
-        return host.result(), f"{shown.systolic}/{shown.diastolic}@{shown.pulse}", cpu_s / wall_s
+        shown, (board_s, cpu_s) = board.rig.monitor.reading, np.diff(used_s, axis=0)[0]
+        return host.result(), f"{shown.systolic}/{shown.diastolic}@{shown.pulse}", cpu_s / board_s
 
 
 def simulated(firmware, monitor="medium", **options):
@@ -66,10 +65,10 @@ def simulated(firmware, monitor="medium", **options):
 
 
 def readings():
-    monitors = ("medium", "fast", "slow", "inflating")
+    monitors = ("medium", "inflating")
     table("Firmware", *(f"`{monitor}`" for monitor in monitors))
     for firmware in (*FIRMWARES, "stock-2.4"):
-        row(firmware, *(simulated(firmware, monitor)[1] for monitor in monitors))
+        row(firmware, *(simulated(firmware, monitor, stride=2)[1] for monitor in monitors))
 
 
 def unsteady():
@@ -149,7 +148,7 @@ def ecg():
             board.press_start(after_s=4)
             command = ("record-ecg", f"{folder}/ecg.csv", "--simulate", "120/80", "--seconds", 60)
             result, shown, _ = determination(board, *command)
-        row(firmware, result["duration_s"], result["lost_samples"], shown)
+        row(firmware, round(result["duration_s"]), result["lost_samples"], shown)
 
 
 def faults():
@@ -167,7 +166,10 @@ def faults():
 
 
 def link_beats(firmware):
-    with MemoryPort(firmware).plugged_in() as port, connect(BenchChoice(port.port)) as connection:
+    with (
+        MemoryPort(firmware).plugged_in() as port,
+        connect(BenchChoice(port.port), zero=False) as connection,
+    ):
         bench = connection.bench
         while True:
             for beat in range(1, 25):

@@ -22,7 +22,7 @@ def frame(sequence, trip=0, steps=16 * EMPTY_COUNTS):
 class MemoryPort:
     """Each read gives the next of `chunks` and moves the clock, `value`, on."""
 
-    port, is_open, in_waiting = "memory", False, 0
+    port, is_open, in_waiting = "memory", False, 1
 
     def __init__(self, firmware, *, ecg=False):
         self.value, self._until_s = 0.0, 1.6

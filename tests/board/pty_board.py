@@ -215,6 +215,8 @@ class PtyBoard:
                 time.sleep(STEP_S / 4)
             if quiet or delivering:
                 await_idle(self.host_pid, self._slave)
+                if self.host_pid != os.getpid():  # the test, too, has things to set up
+                    await_idle(os.getpid(), None)
             self._collect()
         self.time_s = self._steps * STEP_S
         self.clock.value += stride * STEP_S / self.speed

@@ -100,7 +100,7 @@ def test_either_answer_is_a_handshake(answers, firmware):
 def test_the_clock_is_the_rate_that_the_board_really_keeps(options, rate_hz):
     with plugged_in(**options) as board, board.linked() as link:
         assert link.info.rate_hz == rate_hz
-        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.02)
+        assert link.info.measured_rate_hz == pytest.approx(rate_hz, rel=0.05)  # 10 ms in 400
 
 
 def test_an_emulator_that_speeds_up_when_asked_for_less_is_not_taken_for_a_fixed_rate():

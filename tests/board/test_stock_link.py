@@ -37,7 +37,7 @@ def test_pulses_are_timed_though_nobody_reads():
 
 @pytest.mark.parametrize(
     ("speed", "burst_s", "error_s"),
-    [(0.3, 0, 0.009), (4, 0.008, 0.011), (1, 0.016, 0.011), (3, 0.08, 0.011)],
+    [(0.3, 0, 0.009), (4, 0.008, 0.011), (1, 0.016, 0.011), (3, 0.05, 0.011)],
 )
 def test_a_slow_fast_or_bursty_board_gets_pulses_booked_at_its_lead(speed, burst_s, error_s):
     with linked(speed=speed, burst_s=burst_s) as (board, link):

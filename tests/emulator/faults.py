@@ -194,7 +194,7 @@ def _watch(scene, row):
 def _mend(board):
     board.tamper = lambda sent: sent
     board.plug_in()
-    board.inject(b"\xf7\xff\xff")
+    board.inject(b"\xf7\xff\xff\x90\0\0")  # a reset, and the vent's pin low
     board.after(0.02)()
     if board.level:
         board.chip.reset()

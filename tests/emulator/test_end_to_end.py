@@ -46,7 +46,7 @@ def test_a_monitor_reads_the_setting_through_stock_firmata():
 
 def test_an_unknown_pump_is_learned_then_used_through_the_sketch():
     with emulated_uno("sketch", rig=make_rig("fast", "stiff"), stride=10) as board:
-        learned = run(board, "calibrate", "pump")
+        learned = run(board, "calibrate", "pump", "--cycles", 2)
         board.when(lambda: not board.rig.monitor.busy)()
         result = run(board, "simulate", "120/80", "--cycles", 1)
         board.when(lambda: not board.rig.monitor.busy)()

@@ -25,7 +25,7 @@ def uno():
 @pytest.fixture
 def board(uno):
     uno.chip.reset()
-    uno.after(0.05, lambda: vars(uno).update(rig=make_rig(), edges=uno.edges[-1:]))()
+    uno.after(0.05, lambda: vars(uno).update(rig=make_rig(), stride=1, edges=uno.edges[-1:]))()
     return uno
 
 
@@ -34,6 +34,7 @@ def sysex(*messages):
 
 
 def test_pulses_keep_their_width_and_time_while_the_computer_stalls(board):
+    board.stride = 5
     with Host(board, "beat", 10) as host:
         host.stall_at_random(0.1)
         assert host.status() == 0, host.errors()

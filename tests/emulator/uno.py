@@ -89,7 +89,9 @@ class Uno:
         request, self._orders = request | {"noisy": noisy} | self._orders, {}
         self._node.stdin.write(json.dumps(request).encode() + b"\n")
         self._node.stdin.flush()
-        reply = json.loads(self._node.stdout.readline())
+        line = self._node.stdout.readline()
+        assert line, f"the emulator ended with status {self._node.wait()}"
+        reply = json.loads(line)
         self.bytes_sent += len(reply["sent"])
         return bytes(reply["sent"]), reply["edges"]
 

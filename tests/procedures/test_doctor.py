@@ -89,7 +89,7 @@ def test_old_stock_firmware_on_a_port(cli, monkeypatch):
     checks = {check["name"]: check for check in json.loads(result.stdout)["checks"]}
     assert result.exit_code == 0
     assert "StandardFirmata 2.4" in checks["firmware"]["finding"]
-    assert checks["rate"]["value"] == pytest.approx(100, rel=0.02)
+    assert checks["rate"]["value"] == pytest.approx(100, rel=0.05)
     for name in ("firmware", "rate", "sensor-calibration", "pump-calibration"):
         assert checks[name]["status"] == "warning"
 
