@@ -19,7 +19,7 @@ DIASTOLIC_RATIO = 0.725
 # Set by trial, as the paper set its duties: beats seldom fall on the very tip of the peak, and a
 # monitor's filter makes a pulse that follows a larger one look smaller.
 _FIVE_PHASE_AT_SYSTOLIC = 0.535
-_FIVE_PHASE_AT_DIASTOLIC = 0.735
+_FIVE_PHASE_AT_DIASTOLIC = 0.73
 
 _TAIL = 0.15
 _TAIL_BELOW_DIASTOLIC_MMHG = 30.0
