@@ -38,11 +38,13 @@ class Flow:
         return min(least_s + self.burst_samples / board_rate_hz + planning_s, LONGEST_LEAD_S)
 
 
-def measure_flow(client: FirmataClient, samples_in: Callable[[Message], int]) -> Flow:
+def measure_flow(
+    client: FirmataClient, samples_in: Callable[[Message], int], seconds: float = MEASURE_FOR_S
+) -> Flow:
     began = time.perf_counter()
     meter, heard_s, total = RateMeter(), 0.0, 0
     bursts: list[int] = []
-    while len(bursts) < FEWEST_ARRIVALS or meter.span_s < MEASURE_FOR_S:
+    while len(bursts) < FEWEST_ARRIVALS or meter.span_s < seconds:
         arrived = sum(map(samples_in, client.receive()))
         elapsed_s = time.perf_counter() - began
         if arrived and elapsed_s > SETTLE_S:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from simbench.board import link_faults
 from simbench.board.board_clock import BoardClock
 from simbench.board.client import BAUD, FirmataClient
-from simbench.board.flow import Flow, measure_flow
+from simbench.board.flow import MEASURE_FOR_S, Flow, measure_flow
 from simbench.board.framing import Message
 from simbench.board.interface import BoardInfo
 from simbench.board.link import OVER_LIMIT_SAMPLES, SerialLink
@@ -20,6 +20,7 @@ LEAD_S = 0.06
 FAST_MS = 2  # two channels at 500 Hz are all that 57600 baud carries
 SLOW_MS = 10  # Firmata 2.4 goes no faster, and does not say so
 SLOWEST_MS = 50
+FIXED_RATE_FOR_S = 2.0  # long enough to tell 19 ms from 18
 SAMPLE_BYTES = 3
 REPEAT_S = 0.05
 NEAR_EDGE_S = 0.025
@@ -162,9 +163,9 @@ def _agree_rate(client: FirmataClient, pin: int) -> tuple[float, Flow]:
     The rate becomes the clock, so in doubt take `SLOW_MS`, which every Firmata keeps.
     """
 
-    def flow_at(interval_ms: int) -> Flow:
+    def flow_at(interval_ms: int, seconds: float = MEASURE_FOR_S) -> Flow:
         client.setSamplingInterval(interval_ms)
-        return measure_flow(client, lambda message: message.analog_pin == pin)
+        return measure_flow(client, lambda message: message.analog_pin == pin, seconds)
 
     fast_hz, slow_hz = 1000 / FAST_MS, 1000 / SLOW_MS
     if (client.firmware_version or client.firmata_version) < (2, 5):
@@ -178,7 +179,8 @@ def _agree_rate(client: FirmataClient, pin: int) -> tuple[float, Flow]:
         return fast_hz, fast_again
     steady = fast.is_near(slow.rate_hz) and fast_again.is_near(slow.rate_hz)
     if steady and flow_at(SLOWEST_MS).is_near(slow.rate_hz):  # it ignores the interval
-        return 1000 / max(1, round(1000 / slow.rate_hz)), slow
+        fixed = flow_at(SLOW_MS, FIXED_RATE_FOR_S)
+        return 1000 / max(1, round(1000 / fixed.rate_hz)), fixed
     return slow_hz, flow_at(SLOW_MS)
 
 

@@ -213,7 +213,7 @@ class PtyBoard:
             quiet = max(self.burst_s, self.time_s - self._delivered_s) > QUIET_S
             if quiet:
                 time.sleep(STEP_S / 4)
-            if quiet or delivering:
+            if quiet or delivering or self._delivered_s == self.time_s:
                 await_idle(self.host_pid, self._slave)
                 if self.host_pid != os.getpid():  # the test, too, has things to set up
                     await_idle(os.getpid(), None)
