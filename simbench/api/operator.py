@@ -80,7 +80,7 @@ def _shown(values: Sequence[float] | None) -> Shown | MonitorError:
     try:
         if isinstance(values, str):
             raise TypeError
-        return Shown(*(None if value is None else float(value) for value in values))  # type: ignore[arg-type]
+        return Shown(*(None if value is None else float(value) for value in values))
     except (TypeError, ValueError):
         raise InputError(
             tr("read_monitor returned {value}.", value=repr(values)),

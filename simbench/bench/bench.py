@@ -7,12 +7,13 @@ import numpy as np
 
 from simbench.bench.events import Beat, Samples
 from simbench.board.guard import PumpGuard
-from simbench.board.interface import VOLTS_PER_COUNT, Board, SampleBlock
+from simbench.board.interface import Board, SampleBlock
 from simbench.errors import Fault, HardwareError
 from simbench.language import tr
 from simbench.metrology.sensor import SensorCalibration
 from simbench.nibp.profile import ADULT_LIMIT_MMHG
 from simbench.nibp.pump_model import PumpCalibration
+from simbench.units import VOLTS_PER_COUNT
 
 _ZERO_S = 0.4
 _ZERO_STEADY_MMHG = 0.3

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pyfirmata2 import ANALOG_MESSAGE, DIGITAL_MESSAGE, END_SYSEX, REPORT_VERSION, START_SYSEX
 
-from simbench.board.interface import FULL_SCALE_COUNTS
+from simbench.units import FULL_SCALE_COUNTS
 
 LONGEST_SYSEX_BYTES = 256
 

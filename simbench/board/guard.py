@@ -7,10 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from simbench.board import link_faults
-from simbench.board.interface import FULL_SCALE_COUNTS, Board, SampleBlock
+from simbench.board.interface import Board, SampleBlock
 from simbench.board.plausibility import SignalWatch
 from simbench.board.signals import on_console_close
 from simbench.errors import Fault, HardwareError, Interrupted
+from simbench.units import FULL_SCALE_COUNTS
 
 CEILING_MMHG = 360.0
 """No caller can set a higher limit: not even the overpressure test."""

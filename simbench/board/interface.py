@@ -6,9 +6,6 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-FULL_SCALE_COUNTS = 1023
-SUPPLY_V = 5.0
-VOLTS_PER_COUNT = SUPPLY_V / FULL_SCALE_COUNTS
 PWM_STEPS = 255
 
 

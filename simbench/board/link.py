@@ -13,9 +13,10 @@ from typing import NamedTuple
 from simbench.board import link_faults
 from simbench.board.client import FirmataClient, pwm_level
 from simbench.board.framing import Message
-from simbench.board.interface import FULL_SCALE_COUNTS, BoardInfo, SampleBlock
+from simbench.board.interface import BoardInfo, SampleBlock
 from simbench.board.sample_buffer import SampleBuffer
 from simbench.errors import HardwareError
+from simbench.units import FULL_SCALE_COUNTS
 
 DEFAULT_LIMIT_COUNTS = 409.0  # 300 mmHg on the datasheet's line
 RAIL_COUNTS = FULL_SCALE_COUNTS - 8

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.board import link_faults
-from simbench.board.interface import FULL_SCALE_COUNTS, SampleBlock
+from simbench.board.interface import SampleBlock
 from simbench.errors import Fault, HardwareError
 from simbench.language import tr
+from simbench.units import FULL_SCALE_COUNTS
 
 _CONFIRM_S = 0.012  # longer than one corrupt sample, shorter than matters to a cuff
 _RAIL_COUNTS = 2  # a sound MPX5100 gives at least 18 counts at zero pressure

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pyfirmata2 import START_SYSEX
 
 from simbench.board.framing import Message
-from simbench.board.interface import FULL_SCALE_COUNTS
+from simbench.units import FULL_SCALE_COUNTS
 
 NAME = "simbench"
 MAJOR_VERSION = 1

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simbench.arrays import Floats
 from simbench.ecg import published_detectors
-from simbench.ecg.filters import Samples
 from simbench.ecg.qrs.flicker import is_flicker
 from simbench.ecg.qrs.search import search
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
@@ -30,7 +30,7 @@ LONGEST_RR_S = 10.0
 
 @dataclass(frozen=True)
 class Detection:
-    beats_s: Samples
+    beats_s: Floats
     """R peaks, in seconds from the first sample."""
     unusable: list[Span]
 
@@ -40,7 +40,7 @@ class Detection:
         return unbroken(self.beats_s, self.unusable)
 
     @property
-    def intervals_s(self) -> Samples:
+    def intervals_s(self) -> Floats:
         return np.diff(self.beats_s)[self.unbroken]
 
     @property
@@ -82,7 +82,7 @@ def detect(
     return Detection(beats_s, sorted(unusable))
 
 
-def detect_beats(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Samples:
+def detect_beats(signal: ArrayLike, rate_hz: float, detector: str = "default") -> Floats:
     """The times of the R peaks, in seconds from the first sample."""
     return detect(signal, rate_hz, detector).beats_s
 

@@ -5,15 +5,14 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 from scipy.signal import butter, iirnotch, sosfiltfilt
 
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.language import tr
-
-Samples = NDArray[np.float64]
 
 PIECE = 1 << 20
 
 
-def fill_gaps(signal: ArrayLike) -> Samples:
+def fill_gaps(signal: ArrayLike) -> Floats:
     """The signal with a straight line across every stretch of missing samples."""
     samples = np.array(signal, dtype=float)
     fill_gaps_in_place(samples)
@@ -33,7 +32,7 @@ def fill_gaps_in_place(samples: NDArray[np.floating]) -> None:
 
 def band_pass(
     signal: ArrayLike, rate_hz: float, low_hz: float = 0.5, high_hz: float = 40.0, order: int = 4
-) -> Samples:
+) -> Floats:
     """Butterworth band-pass, run forwards and backwards so that no wave is shifted.
 
     An upper edge that the sampling rate cannot hold is left out.
@@ -52,7 +51,7 @@ def band_pass(
 
 def notch(
     signal: ArrayLike, rate_hz: float, mains_hz: float = 50.0, quality: float = 30.0
-) -> Samples:
+) -> Floats:
     """Remove mains hum, at its alias where the rate is under twice the mains frequency."""
     heard_hz = _alias_hz(mains_hz, rate_hz)
     width_hz = mains_hz / quality
@@ -67,7 +66,7 @@ def notch(
 
 def fft_filter(
     signal: ArrayLike, rate_hz: float, low_hz: float = 0.5, high_hz: float = 40.0
-) -> Samples:
+) -> Floats:
     """Keep the Fourier components from `low_hz` to `high_hz`, as the Olimex paper does.
 
     Departure: a cosine transform, which mirrors the signal, so that its ends need not meet.
@@ -82,7 +81,7 @@ def fft_filter(
     return np.where(np.isfinite(samples), fft.idct(spectrum), np.nan)
 
 
-def normalise(signal: ArrayLike) -> Samples:
+def normalise(signal: ArrayLike) -> Floats:
     """Zero mean and unit standard deviation; a flat signal becomes zeros."""
     samples = np.asarray(signal, dtype=float)
     known = samples[np.isfinite(samples)]
@@ -106,7 +105,7 @@ def _check_band(rate_hz: float, low_hz: float, high_hz: float) -> None:
         )
 
 
-def _both_ways(sections: Samples, signal: ArrayLike, settle: int) -> Samples:
+def _both_ways(sections: Floats, signal: ArrayLike, settle: int) -> Floats:
     """In pieces, since scipy would hold several copies of a day's signal."""
     samples = np.asarray(signal)
     filtered = np.empty(len(samples))

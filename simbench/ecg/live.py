@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simbench.arrays import Floats
 from simbench.ecg.detection import check_rate, detect
-from simbench.ecg.filters import Samples
 from simbench.ecg.qrs.rhythm import REFRACTORY_S
 from simbench.ecg.quality import ALWAYS_FLAT_S, LEAD_OFF_S, Flaw
 
@@ -33,8 +33,8 @@ class LiveDetector:
         self.beat_count = 0
         self.recent_beats_s: deque[float] = deque(maxlen=256)
         self._rate_bpm: float | None = None
-        self._window: Samples = np.empty(0)
-        self._waiting: list[Samples] = []
+        self._window: Floats = np.empty(0)
+        self._waiting: list[Floats] = []
         self._count = 0
         self._searched = 0
 
@@ -48,7 +48,7 @@ class LiveDetector:
         fresh = self.recent_beats_s and self.time_s - self.recent_beats_s[-1] < RATE_EXPIRES_S
         return self._rate_bpm if fresh else None
 
-    def feed(self, samples: ArrayLike) -> Samples:
+    def feed(self, samples: ArrayLike) -> Floats:
         """The beats that have become certain, in seconds from the first sample ever fed."""
         block = np.array(samples, dtype=float).ravel()
         step = round(STEP_S * self.rate_hz)
@@ -61,11 +61,11 @@ class LiveDetector:
                 found.append(self._search(self.time_s - SETTLE_S))
         return np.concatenate(found)
 
-    def finish(self) -> Samples:
+    def finish(self) -> Floats:
         """The beats still held back when the stream ends."""
         return self._search(self.time_s)
 
-    def _search(self, until_s: float) -> Samples:
+    def _search(self, until_s: float) -> Floats:
         joined = np.concatenate([self._window, *self._waiting])
         self._window, self._waiting = joined[-round(MEMORY_S * self.rate_hz) :], []
         detection = detect(self._window, self.rate_hz)
@@ -96,9 +96,9 @@ class ContactWatch:
     def __init__(self, rate_hz: float, full_scale: float) -> None:
         self._low, self._high = self.RAIL_SHARE * full_scale, (1 - self.RAIL_SHARE) * full_scale
         self._second = round(LEAD_OFF_S * rate_hz)
-        self._past: Samples = np.full(round(ALWAYS_FLAT_S * rate_hz), np.nan)
+        self._past: Floats = np.full(round(ALWAYS_FLAT_S * rate_hz), np.nan)
 
-    def flags(self, counts: Samples) -> NDArray[np.str_]:
+    def flags(self, counts: Floats) -> NDArray[np.str_]:
         """For each sample an empty string, or the value of a `Flaw`."""
         memory = len(self._past)
         samples = np.concatenate([self._past, counts])

@@ -7,17 +7,15 @@ All filters run both ways, so no delay has to be taken off.
 from collections import deque
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
-from simbench.ecg.filters import Samples, band_pass
+from simbench.arrays import Floats, Indices
+from simbench.ecg.filters import band_pass
 from simbench.ecg.quality import runs
 
-Indices = NDArray[np.intp]
 
-
-def half_maximum(signal: Samples, rate_hz: float) -> Indices:
+def half_maximum(signal: Floats, rate_hz: float) -> Indices:
     """The highest sample of each run above half of the recording's maximum.
 
     From the paper that compares its recorder with Kubios. Departure: heights are counted from
@@ -27,7 +25,7 @@ def half_maximum(signal: Samples, rate_hz: float) -> Indices:
     return _highest_of_each(height, runs(height > height.max() / 2))
 
 
-def two_moving_averages(signal: Samples, rate_hz: float) -> Indices:
+def two_moving_averages(signal: Floats, rate_hz: float) -> Indices:
     """Elgendi, Jonkman and De Boer (2010), with the constants of the two-moving-average paper.
 
     That paper does not say how the filtered signal is rectified; its magnitude is taken. Both
@@ -44,15 +42,15 @@ def two_moving_averages(signal: Samples, rate_hz: float) -> Indices:
     return np.array(beats, dtype=np.intp)
 
 
-def _trailing_mean(values: Samples, size: int) -> Samples:
+def _trailing_mean(values: Floats, size: int) -> Floats:
     return uniform_filter1d(values, size, origin=(size - 1) // 2)
 
 
-def _highest_of_each(values: Samples, blocks: Indices) -> Indices:
+def _highest_of_each(values: Floats, blocks: Indices) -> Indices:
     return np.array([start + values[start:stop].argmax() for start, stop in blocks], dtype=np.intp)
 
 
-def pan_tompkins(signal: Samples, rate_hz: float) -> Indices:
+def pan_tompkins(signal: Floats, rate_hz: float) -> Indices:
     """Pan and Tompkins (1985): band-pass, slope, square, 150 ms integration, adaptive thresholds.
 
     Departure: a 5–15 Hz Butterworth filter stands in for their integer filters, which exist
@@ -77,9 +75,7 @@ def pan_tompkins(signal: Samples, rate_hz: float) -> Indices:
 class _PanTompkinsDecisions:
     """Heights, levels and thresholds are pairs: of the integrated and of the filtered signal."""
 
-    def __init__(
-        self, times_s: Samples, heights: Samples, slopes: Samples, learning: Samples
-    ) -> None:
+    def __init__(self, times_s: Floats, heights: Floats, slopes: Floats, learning: Floats) -> None:
         self.times_s, self.heights, self.slopes = times_s, heights, slopes
         self.signal_level = learning.max(axis=0) / 3
         self.noise_level = learning.mean(axis=0) / 2
@@ -101,7 +97,7 @@ class _PanTompkinsDecisions:
                 self.passed_over.append(peak)
         return self.found
 
-    def _threshold(self) -> Samples:
+    def _threshold(self) -> Floats:
         threshold = self.noise_level + 0.25 * (self.signal_level - self.noise_level)
         return threshold / 2 if self.strays else threshold
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.ecg.filters import Samples, fill_gaps_in_place
+from simbench.arrays import Floats
+from simbench.ecg.filters import fill_gaps_in_place
 from simbench.ecg.quality import Flaw, Span
 
 BRIDGE_S = 0.5
@@ -35,13 +36,13 @@ class Spliced:
             self.samples = np.concatenate(parts)
             fill_gaps_in_place(self.samples)
 
-    def is_usable(self, times_s: Samples) -> NDArray[np.bool_]:
+    def is_usable(self, times_s: Floats) -> NDArray[np.bool_]:
         return self._holes_passed(times_s) == np.searchsorted(self._starts_s, times_s, "right")
 
-    def original_s(self, times_s: Samples) -> Samples:
+    def original_s(self, times_s: Floats) -> Floats:
         return times_s + self._removed_s[self._holes_passed(times_s)]
 
-    def _holes_passed(self, times_s: Samples) -> NDArray[np.intp]:
+    def _holes_passed(self, times_s: Floats) -> NDArray[np.intp]:
         return np.searchsorted(self._ends_s, times_s, "right")
 
 

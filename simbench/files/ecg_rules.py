@@ -14,6 +14,7 @@ from simbench.errors import InputError
 from simbench.files.home import home_folder
 from simbench.files.tables import Column, Table, read_table
 from simbench.files.tables.numbers import parse_number
+from simbench.files.versions import check_stated_format
 from simbench.language import tr
 
 SHIPPED_RULES = Path(waves.__file__).with_name("rules.csv")
@@ -70,12 +71,7 @@ def load_rules(
 def _open(path: Path) -> Table:
     columns = [Column(name, kind="text", required=False) for name in _ALL_COLUMNS]
     table = read_table(path, columns, most_rows=MOST_RULES)
-    for title in table.titles:
-        if (stated := re.match(r"#\s*format\W+(\d{1,9})", title)) and int(stated[1]) > FORMAT:
-            raise InputError(
-                tr("{file} holds rules in a newer format.", file=table.source),
-                tr("Update simbench to use these rules."),
-            )
+    check_stated_format(table.source, table.titles, FORMAT)
     if not table.headers and len(table.rows):
         _take_thesis_order(table, columns)
     table.require("Result", "Explanation")

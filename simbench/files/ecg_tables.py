@@ -1,18 +1,17 @@
 """An ECG in a text table or a workbook, with or without headings and a time column."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.files import series_shapes
 from simbench.files.ecg_recording import EcgRecording, RateSource
+from simbench.files.ecg_writer import FORMAT
 from simbench.files.heart_tables import HeartTable, Role
+from simbench.files.versions import check_stated_format
 from simbench.language import tr
 
 LOWEST_RATE_HZ = 40.0
-_NEWEST_OWN_FORMAT = 1
 _MOST_SAMPLES = 200_000_000
 _ENOUGH_STEPS = 1_000_000
 
@@ -47,7 +46,8 @@ def signal_place(table: HeartTable, signal: str | int | None) -> tuple[int, list
 def read_table_ecg(
     table: HeartTable, rate_hz: float | None, signal: str | int | None
 ) -> EcgRecording:
-    _check_format(table)
+    if table.is_own_recording:
+        check_stated_format(str(table.path), table.table.titles, FORMAT)
     place, places = signal_place(table, signal)
     values = table.values(place)
     if len(values) and np.isnan(values[-1]):  # a recording that was cut off in its last row
@@ -80,14 +80,6 @@ def read_table_ecg(
         virtual=table.virtual,
         warnings=(*table.table.warnings, *warnings),
     )
-
-
-def _check_format(table: HeartTable) -> None:
-    stated = re.search(r"#\s*format\W+(\d{1,9})", "\n".join(table.table.titles))
-    if table.is_own_recording and stated and int(stated[1]) > _NEWEST_OWN_FORMAT:
-        from simbench.files.toml_files import newer_format  # brings pydantic, which is slow
-
-        raise newer_format(str(table.path), stated[1], _NEWEST_OWN_FORMAT)
 
 
 def _check_is_ecg(table: HeartTable, place: int, rate_hz: float | None) -> list[str]:

@@ -6,17 +6,13 @@ from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.files.ecg_recording import choose_signal
 from simbench.files.tables import Column, Table, read_table, titles
 from simbench.files.tables.columns import parse_heading
 from simbench.files.tables.units import factor
 from simbench.language import tr
-
-Floats = NDArray[np.float64]
 
 
 class Role(Enum):

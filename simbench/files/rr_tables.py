@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from simbench.arrays import Floats
 from simbench.ecg.hrv.intervals import USUAL_MS, Intervals
 from simbench.errors import InputError
 from simbench.files import ecg_tables, series_shapes
 from simbench.files.ecg_devices import is_opensignals
-from simbench.files.heart_tables import Floats, HeartTable, Role
+from simbench.files.heart_tables import HeartTable, Role
 from simbench.files.rr_recording import FileHints, Kind, RrRecording, Unit
 from simbench.files.series_shapes import interval_scale, is_running, is_usual_ms
 from simbench.language import tr

@@ -1,11 +1,9 @@
 """Telling from its numbers alone what an unlabelled column holds."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simbench.arrays import Floats
 from simbench.ecg.hrv.intervals import USUAL_MS
-
-Floats = NDArray[np.float64]
 
 _BLOCK = 300
 _ENOUGH = 60_000

@@ -13,6 +13,7 @@ from simbench.files.decoding import read_text
 from simbench.files.saving import writing
 from simbench.files.schema_problems import newest_format, problems_in
 from simbench.files.toml_syntax import parse_toml
+from simbench.files.versions import check_format
 from simbench.language import joined, tr
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -33,7 +34,7 @@ def load_toml(path: Path, schema: type[Model]) -> Model:
 
 def validated(data: object, schema: type[Model], source: str) -> Model:
     """`data` as a `schema`, or one message that lists everything wrong with it."""
-    _check_format(data, schema, source)
+    _check_version(data, schema, source)
     try:
         model = schema.model_validate(data)
     except ValidationError as error:
@@ -50,23 +51,11 @@ def save_toml(path: Path, model: BaseModel, *, overwrite: bool = False) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
-def _check_format(data: object, schema: type[BaseModel], source: str) -> None:
+def _check_version(data: object, schema: type[BaseModel], source: str) -> None:
     found = data.get("format") if isinstance(data, dict) else None
     newest = newest_format(schema)
-    if isinstance(found, int) and newest is not None and found > newest:
-        raise newer_format(source, found, newest)
-
-
-def newer_format(source: str, found: object, newest: int) -> InputError:
-    return InputError(
-        tr(
-            "{file} is in format {found}; this version of simbench reads up to {newest}.",
-            file=source,
-            found=found,
-            newest=newest,
-        ),
-        tr("Update simbench to open it."),
-    )
+    if isinstance(found, int) and newest is not None:
+        check_format(source, found, newest)
 
 
 def _refusal(source: str, problems: list[str]) -> InputError:

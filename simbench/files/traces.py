@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.files import limits
 from simbench.files.csv_out import write_csv
 from simbench.files.tables import Column, Table, read_table
 from simbench.files.tables.titles import is_marked_virtual, stated_rate_hz
-from simbench.files.toml_files import newer_format
+from simbench.files.versions import check_stated_format
 from simbench.language import tr
 from simbench.nibp.trace import check_extent
-
-Array = NDArray[np.float64]
 
 FORMAT = 1
 _LONGEST_GAP_S = 0.5
@@ -44,13 +42,13 @@ _PRESSURE = Column(
 class Trace:
     """Evenly spaced pressures."""
 
-    pressure_mmhg: Array
+    pressure_mmhg: Floats
     rate_hz: float
     virtual: bool = False
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def time_s(self) -> Array:
+    def time_s(self) -> Floats:
         return np.arange(len(self.pressure_mmhg)) / self.rate_hz
 
 
@@ -59,7 +57,8 @@ def read_trace(
 ) -> Trace:
     """`rate_hz` is needed if the file has neither times nor a rate, and outranks both."""
     table = read_table(path, (_TIME, _PRESSURE), encoding=encoding, most_rows=limits.TRACE_ROWS)
-    _check_format(table)
+    if table.titles[:1] == ["simbench cuff trace"]:
+        check_stated_format(table.source, table.titles, FORMAT)
     if not table.has(_PRESSURE.name):
         _take_columns_in_order(table)
     timed = table.has(_TIME.name) and table.place(_TIME.name) in table.numeric_places
@@ -94,13 +93,6 @@ def write_trace(path: Path, trace: Trace, *, overwrite: bool = False) -> None:
     write_csv(path, rows(), overwrite=overwrite)
 
 
-def _check_format(table: Table) -> None:
-    if table.titles[:1] == ["simbench cuff trace"] and len(table.titles) > 1:
-        version = table.titles[1].removeprefix("format")[1:]
-        if version.isdecimal() and float(version) > FORMAT:
-            raise newer_format(table.source, version, FORMAT)
-
-
 def _take_columns_in_order(table: Table) -> None:
     """With no name to go by: the one column in mmHg or kPa, or time and then pressure."""
     places = table.numeric_places
@@ -120,7 +112,7 @@ def _take_columns_in_order(table: Table) -> None:
         )
 
 
-def _screen_pressures(table: Table, pressure: Array) -> None:
+def _screen_pressures(table: Table, pressure: Floats) -> None:
     """A few impossible samples are a recorder's glitches, and become gaps."""
     low, high = _PRESSURE_RANGE_MMHG
     outside = (pressure < low) | (pressure > high)
@@ -142,7 +134,7 @@ def _screen_pressures(table: Table, pressure: Array) -> None:
         )
 
 
-def _clock_times_s(table: Table) -> Array | None:
+def _clock_times_s(table: Table) -> Floats | None:
     """From cells such as 10:15:02.250, with or without a date; None if the first is no such."""
     cells = table.cells(_TIME.name) if table.has(_TIME.name) else [""]
     if not _CLOCK.search(cells[0]):
@@ -156,7 +148,9 @@ def _clock_times_s(table: Table) -> Array | None:
     return np.unwrap(seconds, period=86_400)
 
 
-def _elapsed_s(table: Table, times: Array, in_seconds: bool, rate_hz: float | None) -> Array | None:
+def _elapsed_s(
+    table: Table, times: Floats, in_seconds: bool, rate_hz: float | None
+) -> Floats | None:
     """Seconds from the start; None if the column only counts samples, or `rate_hz` overrules it."""
     if np.isnan(times).any():
         raise table.empty_cell(int(np.isnan(times).argmax()), _TIME.name)
@@ -188,7 +182,7 @@ def _elapsed_s(table: Table, times: Array, in_seconds: bool, rate_hz: float | No
     return np.interp(np.arange(len(times)), *ends)
 
 
-def _evenly_spaced(table: Table, time_s: Array, pressure: Array) -> tuple[Array, float]:
+def _evenly_spaced(table: Table, time_s: Floats, pressure: Floats) -> tuple[Floats, float]:
     """Short gaps are bridged, with a warning; a long one would invent a ramp, and is refused."""
     known = np.flatnonzero(~np.isnan(pressure))
     if len(known) < 2:

@@ -9,6 +9,7 @@ from simbench.language import joined, tr
 from simbench.metrology.decision import within
 from simbench.metrology.uncertainty import Budget, Component, rectangular
 from simbench.schema import Schema
+from simbench.units import VOLTS_PER_COUNT
 
 Direction = Literal["up", "down"]
 State = Literal["valid", "overdue", "missing", "drifted"]
@@ -16,7 +17,6 @@ State = Literal["valid", "overdue", "missing", "drifted"]
 # The MPX5100 is good to ±2.5% of span at both ends of its line. Zeroing removes the offset,
 # which leaves a slope that is wrong by twice that at worst.
 _DATASHEET_SLOPE_ERROR = 0.05
-_VOLTS_PER_COUNT = 5 / 1023
 
 
 class Point(Schema):
@@ -164,7 +164,7 @@ class SensorCalibration(Schema):
                 dof=self.uncertainty.dof,
             )
         elif self.virtual:  # it follows its line by construction, to the converter's step
-            sensor = rectangular("sensor", self.slope_mmhg_per_v * _VOLTS_PER_COUNT / 2)
+            sensor = rectangular("sensor", self.slope_mmhg_per_v * VOLTS_PER_COUNT / 2)
         else:
             sensor = rectangular("sensor", _DATASHEET_SLOPE_ERROR * pressure_mmhg)
         if not self.drift_checks:

@@ -25,8 +25,8 @@ from simbench.metrology.sensor import (
 )
 from simbench.metrology.sensor_method import LineLimits, SensorMethod
 from simbench.metrology.uncertainty import Component, combine, normal, rectangular
+from simbench.units import SUPPLY_V
 
-_SUPPLY_V = 5.0
 _RATED_MMHG = 750.0
 _OPEN_TO_AIR_MMHG = 1.0
 
@@ -180,7 +180,7 @@ def _line_component(voltages: np.ndarray, residuals: np.ndarray) -> Component:
 
 def _check_points(points: Sequence[Point], limits: LineLimits) -> None:
     for point in points:
-        if not within(point.voltage_v, 0, _SUPPLY_V):
+        if not within(point.voltage_v, 0, SUPPLY_V):
             raise InputError(
                 tr("The sensor cannot put out {volts:g} V.", volts=point.voltage_v),
                 tr("Give volts between 0 and 5, not millivolts or counts."),

@@ -9,11 +9,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simbench.arrays import Floats
 from simbench.nibp.pump_model import Lag
-
-Array = NDArray[np.float64]
 
 _RATE_HZ = 100.0
 _RAMP_WINDOWS_S = (0.9, 0.3, 0.1)
@@ -43,7 +41,7 @@ class Height(NamedTuple):
     residual_mmhg: float
 
 
-def air_added(since_onset_s: Array, width_s: float | Array, lag: Lag) -> Array:
+def air_added(since_onset_s: Floats, width_s: float | Floats, lag: Lag) -> Floats:
     """The share of a pulse's air that has arrived."""
     spin_up_s, coast_s = max(lag.spin_up_s, 0.002), max(lag.coast_s, 0.002)
     powered_s = np.minimum(np.maximum(since_onset_s, 0.0), width_s)
@@ -68,14 +66,14 @@ class CuffHistory:
         self.start_s = 0.0
 
     @property
-    def pressure_mmhg(self) -> Array:
+    def pressure_mmhg(self) -> Floats:
         return self._buffer[: self._length]
 
     @property
     def end_s(self) -> float:
         return self.start_s + self._length / self.rate_hz
 
-    def add(self, start_s: float, pressure_mmhg: Array) -> None:
+    def add(self, start_s: float, pressure_mmhg: Floats) -> None:
         if not self._length and not len(self._left_over):
             self.start_s = start_s + (self._merge - 1) / 2 * self._sample_s
         samples = np.concatenate((self._left_over, pressure_mmhg))
@@ -144,12 +142,12 @@ class CuffHistory:
                 return height
         return None
 
-    def _window(self, from_s: float, to_s: float) -> tuple[Array, Array]:
+    def _window(self, from_s: float, to_s: float) -> tuple[Floats, Floats]:
         first = max(0, math.ceil((from_s - self.start_s) * self.rate_hz - 1e-6))
         last = min(self._length, max(first, math.ceil((to_s - self.start_s) * self.rate_hz)))
         return self.start_s + np.arange(first, last) / self.rate_hz, self._buffer[first:last]
 
-    def _pumped_mmhg(self, time_s: Array) -> Array:
+    def _pumped_mmhg(self, time_s: Floats) -> Floats:
         pumped_mmhg = np.zeros(len(time_s))
         done_mmhg = 0.0
         for onset_s, width_s, expected_mmhg in self.puffs:
@@ -160,7 +158,7 @@ class CuffHistory:
         return pumped_mmhg + done_mmhg
 
 
-def _line(time_s: Array, pressure_mmhg: Array) -> tuple[Ramp, float]:
+def _line(time_s: Floats, pressure_mmhg: Floats) -> tuple[Ramp, float]:
     middle_s, mean_mmhg = float(time_s.mean()), float(pressure_mmhg.mean())
     offsets_s, offsets_mmhg = time_s - middle_s, pressure_mmhg - mean_mmhg
     slope = float(offsets_s @ offsets_mmhg / max(float(offsets_s @ offsets_s), 1e-12))
@@ -168,7 +166,7 @@ def _line(time_s: Array, pressure_mmhg: Array) -> tuple[Ramp, float]:
     return Ramp(middle_s, mean_mmhg, slope), math.sqrt(misfit @ misfit / len(misfit))
 
 
-def _noise_mmhg(pressure_mmhg: Array) -> float:
+def _noise_mmhg(pressure_mmhg: Floats) -> float:
     """From second differences three samples apart, which also catch a quiet ADC's staircase.
 
     The largest quarter is left out, since valves cause those.
@@ -181,7 +179,7 @@ def _noise_mmhg(pressure_mmhg: Array) -> float:
 
 
 def _fit_steps(
-    time_s: Array, pressure_mmhg: Array, puffs: Sequence[Puff], lag: Lag, bent: bool
+    time_s: Floats, pressure_mmhg: Floats, puffs: Sequence[Puff], lag: Lag, bent: bool
 ) -> Height:
     """The first puff's height; the others' are left free."""
     onsets_s, widths_s, _ = np.array(puffs).T[:, :, np.newaxis]

@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.language import tr
 from simbench.nibp.trace_beats import Beat
@@ -22,14 +23,7 @@ from simbench.nibp.trace_envelope import (
     pulse_bpm,
 )
 from simbench.nibp.trace_screening import LEAST_BEATS, true_beats
-from simbench.nibp.trace_signal import (
-    Array,
-    Stretch,
-    inflations,
-    prepared,
-    staircase_mmhg,
-    without_steps,
-)
+from simbench.nibp.trace_signal import Stretch, inflations, prepared, staircase_mmhg, without_steps
 
 FIGURES = (
     "direction",
@@ -67,8 +61,8 @@ class TraceAnalysis:
     rise_ms: float | None = None
     fall_ms: float | None = None
     beats: tuple[Beat, ...] = ()
-    envelope_pressure_mmhg: Array = field(default_factory=lambda: np.empty(0))
-    envelope_height_mmhg: Array = field(default_factory=lambda: np.empty(0))
+    envelope_pressure_mmhg: Floats = field(default_factory=lambda: np.empty(0))
+    envelope_height_mmhg: Floats = field(default_factory=lambda: np.empty(0))
     reasons: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -118,8 +112,8 @@ def _warnings(analysis: TraceAnalysis, inflation_count: int, rate_hz: float) -> 
 
 
 def oscillation(
-    pressure_mmhg: Array, rate_hz: float, analysis: TraceAnalysis
-) -> tuple[Array, Array]:
+    pressure_mmhg: Floats, rate_hz: float, analysis: TraceAnalysis
+) -> tuple[Floats, Floats]:
     """Times, and the pressure above the line through the valleys, while there are beats."""
     whole, first, last = prepared(pressure_mmhg, rate_hz), analysis.beats[0], analysis.beats[-1]
     period_s = 60 / (analysis.pulse_bpm or 60)
@@ -211,7 +205,7 @@ def _analysis(beats: list[Beat], whole: Stretch) -> TraceAnalysis:
 
 
 def _without_unseen(
-    analysis: TraceAnalysis, shares: Array, whole: Stretch, period_s: float
+    analysis: TraceAnalysis, shares: Floats, whole: Stretch, period_s: float
 ) -> TraceAnalysis:
     """Withhold what lies beyond either end of the recording. `shares` is the envelope in time."""
     top, first, last = int(shares.argmax()), analysis.beats[0], analysis.beats[-1]

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.signal import find_peaks
 
-from simbench.nibp.trace_signal import Array, Stretch
-
-Indices = NDArray[np.intp]
+from simbench.arrays import Floats, Indices
+from simbench.nibp.trace_signal import Stretch
 
 SHORTEST_PERIOD_S = 0.22
 LONGEST_PERIOD_S = 2.3
@@ -42,14 +41,14 @@ class Beat:
     """The valve stepped during the upstroke, so the height is not to be trusted."""
 
 
-def _upstrokes(stretch: Stretch, width_s: float, span_s: float) -> Array:
+def _upstrokes(stretch: Stretch, width_s: float, span_s: float) -> Floats:
     """The slope above its running median, which follows the ramp through kinks and steps."""
     slope = stretch.slope_mmhg_s(width_s)
     return slope - ndimage.median_filter(slope, stretch.samples(span_s) | 1, mode="reflect")
 
 
 def _prominent(
-    stretch: Stretch, upstrokes: Array, gap_s: float, reach_s: float, share: float
+    stretch: Stretch, upstrokes: Floats, gap_s: float, reach_s: float, share: float
 ) -> Indices:
     """Upstrokes that reach `share` of the steepest on at least one side of them."""
     peaks, _ = find_peaks(upstrokes, height=0.05, distance=stretch.samples(gap_s))
@@ -129,7 +128,7 @@ def find_beats(stretch: Stretch, period_s: float) -> list[Beat]:
     return beats
 
 
-def _ramps(pressure: Array, marks: Indices, period: int) -> tuple[Array, NDArray[np.bool_]]:
+def _ramps(pressure: Floats, marks: Indices, period: int) -> tuple[Floats, NDArray[np.bool_]]:
     """The ramp under each beat in mmHg a sample, and whether it is the beat's own.
 
     Where the valve stepped, or no beat follows, the ramp of the beat before stands in.
@@ -148,7 +147,7 @@ def _ramps(pressure: Array, marks: Indices, period: int) -> tuple[Array, NDArray
     return ramps, unbroken
 
 
-def _valley(pressure: Array, upstrokes: Array, anchor: int, ramp: float, period: int) -> int:
+def _valley(pressure: Floats, upstrokes: Floats, anchor: int, ramp: float, period: int) -> int:
     """The lowest point, ramp apart, since just before the upstroke began."""
     earliest = max(0, anchor - int(0.45 * period))
     calm = np.flatnonzero(upstrokes[earliest:anchor] < 0.15 * upstrokes[anchor])

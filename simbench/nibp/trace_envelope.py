@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
+from simbench.arrays import Floats
 from simbench.nibp.trace_beats import Beat
-from simbench.nibp.trace_signal import Array
 
 OUTLIER_RATIO = 1.8
 _TALLEST_OVER_NEIGHBOURS = 1.15
@@ -14,15 +14,15 @@ _GRID_MMHG = 0.5
 _TOP_SHARE = 0.92
 
 
-def heights_of(beats: Sequence[Beat]) -> Array:
+def heights_of(beats: Sequence[Beat]) -> Floats:
     return np.array([beat.height_mmhg for beat in beats])
 
 
-def usual_heights(beats: list[Beat]) -> Array:
+def usual_heights(beats: list[Beat]) -> Floats:
     return ndimage.median_filter(heights_of(beats), 5, mode="mirror")
 
 
-def periods_between(beats: list[Beat]) -> Array:
+def periods_between(beats: list[Beat]) -> Floats:
     """Each interval in usual periods: 2 where a beat was missed, or hidden by the valve."""
     intervals_s = np.diff([beat.time_s for beat in beats])
     single = intervals_s < 1.7 * np.percentile(intervals_s, 25)
@@ -41,7 +41,7 @@ def pulse_bpm(beats: list[Beat]) -> float:
     return float(60 * (weights @ counts) / (weights @ np.diff([beat.time_s for beat in beats])))
 
 
-def envelope_of(beats: list[Beat]) -> tuple[Array, Array]:
+def envelope_of(beats: list[Beat]) -> tuple[Floats, Floats]:
     """Smoothed height against rising pressure. Knocks and weak premature beats are left out."""
     undisturbed = [beat for beat in beats if not beat.disturbed]
     beats = undisturbed if len(undisturbed) > 3 else beats
@@ -67,7 +67,7 @@ def envelope_of(beats: list[Beat]) -> tuple[Array, Array]:
     return grid, ndimage.gaussian_filter1d(drawn, width_mmhg / _GRID_MMHG, mode="nearest")
 
 
-def peak_pressure_mmhg(pressures: Array, heights: Array) -> float:
+def peak_pressure_mmhg(pressures: Floats, heights: Floats) -> float:
     """The middle of the envelope's top, which is steadier than its single highest point."""
     above = heights - _TOP_SHARE * heights.max()
     tops, _ = ndimage.label(above > 0)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.language import tr
 from simbench.nibp.envelopes import DIASTOLIC_RATIO, SYSTOLIC_RATIO
 from simbench.nibp.profile import ADULT_LIMIT_MMHG
 from simbench.nibp.trace import TraceAnalysis
-from simbench.nibp.trace_signal import Array
 
 _ROW_MMHG = 2.0
 _FADE_MMHG = 20.0
@@ -40,7 +40,7 @@ def replay_fields(analysis: TraceAnalysis, setting: tuple[float, float] | None) 
     }
 
 
-def _crossing_mmhg(pressures: Array, shares: Array, ratio: float) -> int:
+def _crossing_mmhg(pressures: Floats, shares: Floats, ratio: float) -> int:
     """Where the envelope, followed outwards from its top, first falls to `ratio`."""
     if shares.min() > ratio:
         raise InputError(

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from simbench.arrays import Floats
 from simbench.nibp.trace_beats import LONGEST_PERIOD_S, Beat, find_beats, find_period_s
 from simbench.nibp.trace_envelope import OUTLIER_RATIO, heights_of, periods_between, usual_heights
-from simbench.nibp.trace_signal import Array, Stretch, without_steps
+from simbench.nibp.trace_signal import Stretch, without_steps
 
 LEAST_BEATS = 5
 LEAST_SHARE = 0.1
@@ -52,7 +53,7 @@ def _is_steadily_slower(beats: list[Beat], period_s: float) -> bool:
     return bool(1.4 * period_s < low_s and high_s < min(1.25 * low_s, LONGEST_PERIOD_S))
 
 
-def _is_heartbeat(beats: list[Beat], mean_shape: Array, likeness: float) -> bool:
+def _is_heartbeat(beats: list[Beat], mean_shape: Floats, likeness: float) -> bool:
     """Noise is neither regular, nor quicker to rise than to fall."""
     periods = periods_between(beats)
     miss = np.abs(periods - np.clip(periods.round(), 1, 2))
@@ -109,7 +110,7 @@ def _is_stray(outermost: list[Beat], gap_s: float) -> bool:
     return bool(intervals_s.max() > gap_s or heights[0] > OUTLIER_RATIO * np.median(heights[1:]))
 
 
-def _shapes(stretch: Stretch, beats: list[Beat], period_s: float) -> list[Array]:
+def _shapes(stretch: Stretch, beats: list[Beat], period_s: float) -> list[Floats]:
     """The slope through each beat, whatever its size and ramp."""
     before, after = stretch.samples(0.35 * period_s), stretch.samples(0.5 * period_s)
     slope = np.pad(stretch.slope_mmhg_s(_SHAPE_WIDTH * period_s), (before, after), "edge")
@@ -117,7 +118,7 @@ def _shapes(stretch: Stretch, beats: list[Beat], period_s: float) -> list[Array]
     return [_normalised(slope[at : at + before + after]) for at in starts]
 
 
-def _likenesses(shapes: Array) -> list[float]:
+def _likenesses(shapes: Floats) -> list[float]:
     """How well each shape correlates with its neighbours': near 1 for a clean pulse."""
     found = []
     for index, shape in enumerate(shapes):
@@ -126,6 +127,6 @@ def _likenesses(shapes: Array) -> list[float]:
     return found
 
 
-def _normalised(values: Array) -> Array:
+def _normalised(values: Floats) -> Floats:
     centred = values - values.mean()
     return centred / (np.linalg.norm(centred) or 1)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.signal import find_peaks
 
-Array = NDArray[np.float64]
+from simbench.arrays import Floats
 
 _WORKING_RATE_HZ = 200
 _SPIKE_MMHG = 6.0
@@ -23,7 +23,7 @@ _REFILL_MMHG = 40.0  # more than the pressure sags between strokes of a hand bul
 class Stretch:
     """Evenly spaced pressures, and the noise on each."""
 
-    pressure_mmhg: Array
+    pressure_mmhg: Floats
     rate_hz: float
     noise_mmhg: float
     start_s: float = 0.0
@@ -42,14 +42,14 @@ class Stretch:
         start_s = self.start_s + first / self.rate_hz
         return Stretch(self.pressure_mmhg[first:stop], self.rate_hz, self.noise_mmhg, start_s)
 
-    def smoothed(self, width_s: float) -> Array:
+    def smoothed(self, width_s: float) -> Floats:
         """Gaussian, because a filter that rings would turn a valve's step into pulses."""
         sigma = width_s * self.rate_hz
         margin = int(4 * sigma) + 1
         padded = np.pad(self.pressure_mmhg, margin, "reflect", reflect_type="odd")
         return ndimage.gaussian_filter1d(padded, sigma)[margin:-margin]
 
-    def slope_mmhg_s(self, width_s: float) -> Array:
+    def slope_mmhg_s(self, width_s: float) -> Floats:
         return np.gradient(self.smoothed(width_s)) * self.rate_hz
 
     def slope_noise_after(self, width_s: float) -> float:
@@ -57,7 +57,7 @@ class Stretch:
         return self.noise_mmhg / np.sqrt(4 * np.sqrt(np.pi) * width_s**3 * self.rate_hz)
 
 
-def prepared(pressure_mmhg: Array, rate_hz: float) -> Stretch:
+def prepared(pressure_mmhg: Floats, rate_hz: float) -> Stretch:
     """Without lone spikes, and averaged down to between 200 and 400 samples a second."""
     middle = ndimage.median_filter(pressure_mmhg, 5, mode="mirror")
     pressure = np.where(np.abs(pressure_mmhg - middle) > _SPIKE_MMHG, middle, pressure_mmhg)
@@ -71,7 +71,7 @@ def _white_noise_mmhg(stretch: Stretch) -> float:
     """Judged near 20 Hz: above most of a pulse, and below mains hum."""
     sigma = max(0.8, 0.012 * stretch.rate_hz)
 
-    def band(values: Array) -> Array:
+    def band(values: Floats) -> Floats:
         return np.diff(ndimage.gaussian_filter1d(values, sigma), 4)
 
     impulse = np.zeros(101)
@@ -80,7 +80,7 @@ def _white_noise_mmhg(stretch: Stretch) -> float:
     return float(spread / np.linalg.norm(band(impulse)))
 
 
-def staircase_mmhg(pressure_mmhg: Array) -> float:
+def staircase_mmhg(pressure_mmhg: Floats) -> float:
     """The height of the false pulses that a coarse converter makes of a smooth ramp.
 
     They are a whole count high unless noise makes the reading flicker between counts.
@@ -138,7 +138,7 @@ def inflations(whole: Stretch) -> list[tuple[Stretch | None, Stretch]]:
     return found
 
 
-def _split_at_refills(trend: Array, first: int, stop: int) -> list[tuple[int, int]]:
+def _split_at_refills(trend: Floats, first: int, stop: int) -> list[tuple[int, int]]:
     """A cuff may be pumped up again before it is empty."""
     lows, _ = find_peaks(-trend[first:stop], prominence=_REFILL_MMHG)
     return list(pairwise([first, *(first + lows).tolist(), stop]))

@@ -8,15 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from simbench.arrays import Floats
 from simbench.bench.events import Beat, Samples
-from simbench.board.interface import FULL_SCALE_COUNTS, SampleBlock
+from simbench.board.interface import SampleBlock
 from simbench.board.rate_meter import RateMeter
-from simbench.ecg.filters import Samples as Counts
 from simbench.ecg.live import ContactWatch, LiveDetector
 from simbench.ecg.quality import Flaw, runs
 from simbench.errors import InputError
 from simbench.files.ecg_writer import EcgWriter
 from simbench.language import tr
+from simbench.units import FULL_SCALE_COUNTS
 
 VIRTUAL = "virtual"
 SHOWN_S = 10.0
@@ -59,7 +60,7 @@ class EcgRecorder:
     ) -> None:
         self.path, self.rate_hz, self.source = path, rate_hz, source
         self.rate_measured = False
-        self.shown_counts: Counts = np.empty(0)
+        self.shown_counts: Floats = np.empty(0)
         """The last ten seconds, which end at `status.duration_s`."""
         self.shown_beats_s: tuple[float, ...] = ()
         self._detector = LiveDetector(rate_hz)
@@ -112,7 +113,7 @@ class EcgRecorder:
         self._bridged += max(0, event.lost_samples - int(np.isnan(counts).sum()))
         self.add(np.concatenate([np.full(max(0, round(skipped)), np.nan), counts]))
 
-    def add(self, counts: Counts) -> None:
+    def add(self, counts: Floats) -> None:
         """The next samples on the 0–1023 scale, with NaN for each one lost."""
         if self._closed or self.is_full or not len(counts):
             return
@@ -176,7 +177,7 @@ class EcgRecorder:
         )
 
 
-def _with_gaps(counts: Counts, lost: int, rate_hz: float) -> Counts:
+def _with_gaps(counts: Floats, lost: int, rate_hz: float) -> Floats:
     longest = max(2, round(BRIDGEABLE_S * rate_hz))
     if lost <= longest:
         return counts

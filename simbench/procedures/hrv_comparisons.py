@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from simbench.arrays import Floats
 from simbench.ecg.hrv import statistics
 from simbench.ecg.hrv.figures import NAMES
-from simbench.ecg.hrv.intervals import Floats
 from simbench.ecg.hrv.statistics import COSINE_FEATURES, Outcome
 from simbench.errors import InputError
 from simbench.files.heart_folders import read_covariate

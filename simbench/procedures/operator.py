@@ -111,6 +111,9 @@ class Operator:
     def show(self, progress: Progress) -> None:
         """The next task begins. Any open question is withdrawn."""
 
+    def recount(self, progress: Progress) -> None:
+        """An earlier entry no longer counts. The task and any open question go on."""
+
     def tell(self, instruction: Instruction) -> None:
         """Replaces the last instruction or question."""
 

@@ -139,9 +139,14 @@ class Runner:
         question = tools.question
         if command.kind in ("undo", "retake", "strike"):
             was_typing_again = tools.typing_again
-            if self._amend(command) and (was_typing_again or not tools.under_way):
+            if not self._amend(command):
+                return
+            if was_typing_again or not tools.under_way:
                 tools.under_way = False
                 raise _Leave(command)
+            # The task in hand stays first, even if an earlier one has just been opened again.
+            in_hand_first = sorted(self._waiting(), key=lambda task: task != self._task)
+            self._operator.recount(self._progress(in_hand_first))
         elif command.kind == "pause" and question and question.kind == "paused":
             return
         elif command.kind == "pause" and question and question.kind == "reading":

@@ -18,8 +18,8 @@ from simbench.procedures.operator import (
     Question,
     Shown,
 )
+from simbench.units import MMHG_PER_KPA
 
-MMHG_PER_KPA = 7.500617
 # A monitor shows its reading a moment before the bench has seen the cuff empty.
 TYPE_AHEAD_S = 15
 

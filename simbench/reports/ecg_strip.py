@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
+from simbench.arrays import Floats
 from simbench.ecg.waves.evaluation import DISCLAIMER, Evaluation
-from simbench.ecg.waves.grid import Floats
 from simbench.ecg.waves.readability import PAUSE_S
 from simbench.errors import InputError
 from simbench.language import joined, tr, translate

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 
+from simbench.arrays import Floats
 from simbench.ecg.hrv import HrvResult
 from simbench.ecg.hrv.figures import NAMES
-from simbench.ecg.hrv.intervals import Floats
 from simbench.ecg.hrv.spectrum import BANDS
 from simbench.files.ecg_recording import EcgRecording
 from simbench.language import tr, translate

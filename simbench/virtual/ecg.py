@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.board.interface import FULL_SCALE_COUNTS
+from simbench.units import FULL_SCALE_COUNTS
 
 MID_SCALE_COUNTS = 512.0
 COUNTS_PER_MV = 220.0

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.board.interface import FULL_SCALE_COUNTS, SUPPLY_V, VOLTS_PER_COUNT
+from simbench.units import FULL_SCALE_COUNTS, SUPPLY_V, VOLTS_PER_COUNT
 from simbench.virtual.designs import MonitorDesign, MonitorFaults
 from simbench.virtual.monitor import VirtualMonitor
 from simbench.virtual.pulse_finder import TICK_S

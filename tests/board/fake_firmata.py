@@ -2,7 +2,7 @@
 
 import random
 
-from simbench.board.interface import FULL_SCALE_COUNTS, VOLTS_PER_COUNT
+from simbench.units import FULL_SCALE_COUNTS, VOLTS_PER_COUNT
 from simbench.virtual.rig import NOISE_V, STEP_S
 
 STEP_MS = round(STEP_S * 1000)

@@ -21,9 +21,10 @@ from typing import NamedTuple
 
 import pytest
 
-from simbench.board.interface import PWM_STEPS, VOLTS_PER_COUNT
+from simbench.board.interface import PWM_STEPS
 from simbench.board.ports import open_board
 from simbench.files.settings import Pins
+from simbench.units import VOLTS_PER_COUNT
 from simbench.virtual.designs import MonitorFaults, monitor_design
 from simbench.virtual.pump import PUMPS
 from simbench.virtual.rig import STEP_S, VirtualRig

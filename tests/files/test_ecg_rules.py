@@ -121,7 +121,7 @@ def test_a_broken_cell_is_refused_with_line_and_column(rule_file, column, cell, 
         (HEADER + "1,1,-,-,-,-,-,-,-,-,Name,Why, and more\n", "row 2"),
         ("BPM,Result\n> 100,Fast\n", "Explanation"),
         ("1,1,Name,Why\n", "twelve columns"),
-        ("# format: 2\n" + HEADER + ROWS, "newer format"),
+        ("# format: 2\n" + HEADER + ROWS, "in format 2"),
     ],
 )
 def test_a_broken_table_is_refused(rule_file, text, cause):

@@ -67,8 +67,11 @@ class Typist(TypedOperator):
         super().__init__(hands=VirtualOperator(rig))
         self.rig = rig
         self.script = deque(script)
-        self.warnings, self.progress, self.told = [], [], []
+        self.warnings, self.progress, self.recounts, self.told = [], [], [], []
         self._idle_polls = 0
+
+    def recount(self, progress):
+        self.recounts.append(progress)
 
     def _cue(self, cue):
         typed = False

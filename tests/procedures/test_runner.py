@@ -94,6 +94,7 @@ def test_a_retake_needs_a_reason_and_does_not_spoil_the_determination_under_way(
     assert [reading.repeat for reading in ending.record.readings] == [1, 2, 1]
     assert ending.record.readings[0].reason == "O'Neil knocked it"
     assert typist.told.count("start-monitor") == 3
+    assert [(one.done, "reading 2" in one.task) for one in typist.recounts] == [(0, True)]
     assert any("reason is needed" in warning for warning in typist.warnings)
     assert any("retaken or struck out: 1" in warning for warning in ending.record.all_warnings)
 

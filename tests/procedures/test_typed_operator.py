@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from simbench.errors import InputError
 from simbench.procedures.operator import Command, MonitorError, Question, Shown
-from simbench.procedures.typed_operator import MMHG_PER_KPA, parse_answer, parse_command
+from simbench.procedures.typed_operator import parse_answer, parse_command
+from simbench.units import MMHG_PER_KPA
 
 READING = Question("reading", "")
 

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from simbench.ecg.hrv.intervals import Floats, Intervals
+from simbench.arrays import Floats
+from simbench.ecg.hrv.intervals import Intervals
 from simbench.language import tr
 
 Kind = Literal["missed", "extra", "outlier"]

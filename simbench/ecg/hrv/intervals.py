@@ -6,10 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simbench.arrays import Floats
 from simbench.errors import InputError
 from simbench.language import tr
-
-Floats = NDArray[np.float64]
 
 LONGEST_MS = 5000.0
 """Anything longer is a stretch without beats, not an interval of a running rhythm."""

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simbench.ecg.hrv.intervals import Floats, Intervals
+from simbench.arrays import Floats
+from simbench.ecg.hrv.intervals import Intervals
 from simbench.ecg.hrv.options import HrvOptions, Interpolation
 
 RATE_HZ = 4.0

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from simbench.arrays import Floats
 from simbench.ecg.hrv.figures import LENGTH_SLACK, Figures, Withheld
-from simbench.ecg.hrv.intervals import Floats
 from simbench.ecg.hrv.options import HrvOptions
 from simbench.ecg.hrv.resampling import RATE_HZ, Stretch, power_gain
 from simbench.language import tr

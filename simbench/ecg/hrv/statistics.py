@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from simbench.ecg.hrv.intervals import Floats
+from simbench.arrays import Floats
 from simbench.language import tr
 
 COSINE_FEATURES = ("mean_rr_ms", "sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2", "lf_hf")

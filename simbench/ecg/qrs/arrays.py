@@ -4,8 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float32]
-Indices = NDArray[np.intp]
+from simbench.arrays import Indices
+
+Floats32 = NDArray[np.float32]
 
 BATCH = 32
 """Rows in a matrix product: too few for BLAS to start threads, which cost more than they gain."""
@@ -82,7 +83,7 @@ class Fir:
         for output in range(self.OUTPUTS):
             self.matrix[:, 0, output * step : output * step + length, output] = taps
 
-    def __call__(self, signal: NDArray[np.floating], level: float = 0.0) -> Floats:
+    def __call__(self, signal: NDArray[np.floating], level: float = 0.0) -> Floats32:
         """`level` is taken off first, while the samples still have their full precision."""
         count, width = len(signal), self.matrix.shape[2]
         # BLAS reads rows in place only if they do not overlap, so neighbours go in separate lanes.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import firwin
 
-from simbench.ecg.qrs.arrays import Fir, Floats, quantile, running_quantile
+from simbench.ecg.qrs.arrays import Fir, Floats32, quantile, running_quantile
 
 WORKING_RATE_HZ = 120
 """Any lower, and mains hum would fold into the highest band."""
@@ -32,9 +32,9 @@ class Bands:
     """Each array has a row for each band."""
 
     rate_hz: float
-    waves: Floats
-    power: Floats
-    floor: Floats
+    waves: Floats32
+    power: Floats32
+    floor: Floats32
     """The power that the signal keeps returning to between complexes."""
 
     @property
@@ -55,7 +55,7 @@ def split_into_bands(signal: NDArray[np.floating], rate_hz: float) -> Bands:
     return Bands(rate_hz / step, waves, power, floor + np.float32(ROUNDING**2))
 
 
-def _to_unit_range(values: Floats) -> Floats:
+def _to_unit_range(values: Floats32) -> Floats32:
     """Scaled by the bulk of the values, so that one wild sample does not shrink the others."""
     some = np.sort(values[:: 1 + len(values) // 2000])
     bulk = some[-1 - len(some) // 100] - some[len(some) // 100]

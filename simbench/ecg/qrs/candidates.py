@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
-from simbench.ecg.qrs.arrays import Floats, vertex
+from simbench.ecg.qrs.arrays import Floats32, vertex
 from simbench.ecg.qrs.bands import FLOOR_STEP, POWER_STEP, Bands
 from simbench.ecg.qrs.levels import Levels
 
@@ -34,20 +34,20 @@ class Candidates:
     times_s: NDArray[np.float64]
     positions: NDArray[np.float64]
     """In samples of the bands."""
-    weights: Floats
+    weights: Floats32
     """A column for each candidate."""
-    beat_power: Floats
-    height: Floats
+    beat_power: Floats32
+    height: Floats32
     """Against an ordinary beat."""
-    wide_height: Floats
+    wide_height: Floats32
     """The same, or that of the lowest band alone if greater, as it is for wide beats."""
-    noise: Floats
+    noise: Floats32
     """The floor, against an ordinary beat."""
-    best_contrast: Floats
+    best_contrast: Floats32
     """Against the floor, in the band where it stands out most."""
-    after_sharper: Floats
+    after_sharper: Floats32
     """How much sharper a peak comes just before, as it does before a T wave."""
-    before_sharper: Floats
+    before_sharper: Floats32
     """The same for a peak just after, as after a P wave."""
 
 
@@ -103,11 +103,11 @@ def find_candidates(bands: Bands, levels: Levels) -> Candidates:
     )
 
 
-def _log_amplitude(power: Floats) -> Floats:
+def _log_amplitude(power: Floats32) -> Floats32:
     return 0.5 * np.log(power + np.float32(1e-3))
 
 
-def _stretched(coarse: Floats) -> Floats:
+def _stretched(coarse: Floats32) -> Floats32:
     """From the steps of the floor to those of the power, along straight lines."""
     padded = np.concatenate([coarse[:, :1], coarse, coarse[:, -1:]], axis=1)
     ramp = np.arange(FLOOR_STEP, dtype=np.float32) / FLOOR_STEP
@@ -117,12 +117,12 @@ def _stretched(coarse: Floats) -> Floats:
 
 def _shadow(
     times_s: np.ndarray,
-    sharp: Floats,
-    blunt: Floats,
-    ordinary: Floats,
-    tallest: Floats,
+    sharp: Floats32,
+    blunt: Floats32,
+    ordinary: Floats32,
+    tallest: Floats32,
     reach_s: tuple[float, float],
-) -> Floats:
+) -> Floats32:
     """How well an earlier peak accounts for each one as a slow wave of its own beat.
 
     It cannot account for a wave more than `tallest` above it: that is an early ectopic beat.

@@ -6,7 +6,8 @@ The weights are in log odds. docs/figures/detection.md says what they were chose
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.ecg.qrs.arrays import Floats, Indices, running_quantile
+from simbench.arrays import Indices
+from simbench.ecg.qrs.arrays import Floats32, running_quantile
 from simbench.ecg.qrs.candidates import Candidates
 
 EDGE_S = 0.06
@@ -17,7 +18,7 @@ LEAST_CONTRAST = 0.68
 BEYOND_DOUBT = 0.9
 
 
-def beat_evidence(candidates: Candidates, unexplained: Floats, duration_s: float) -> Floats:
+def beat_evidence(candidates: Candidates, unexplained: Floats32, duration_s: float) -> Floats32:
     """A beat either has a familiar shape, or is a stranger that stands well clear of the noise."""
     height, unrest = candidates.height, _unrest(candidates)
     shortfall = np.maximum(-candidates.wide_height, 0)
@@ -41,7 +42,7 @@ def beat_evidence(candidates: Candidates, unexplained: Floats, duration_s: float
 
 
 def among_beats(
-    candidates: Candidates, unexplained: Floats, chosen: Indices, duration_s: float
+    candidates: Candidates, unexplained: Floats32, chosen: Indices, duration_s: float
 ) -> NDArray[np.bool_]:
     """Whether each chosen peak belongs to a heartbeat.
 
@@ -66,14 +67,14 @@ def _on_edge(candidates: Candidates, duration_s: float) -> NDArray[np.bool_]:
     return (candidates.times_s < EDGE_S) | (candidates.times_s > duration_s - EDGE_S)
 
 
-def _contrast(candidates: Candidates) -> Floats:
+def _contrast(candidates: Candidates) -> Floats32:
     return (candidates.height - candidates.noise).clip(0, 2.5)
 
 
-def _likeness(unexplained: Floats) -> Floats:
+def _likeness(unexplained: Floats32) -> Floats32:
     return -np.log(unexplained + np.float32(0.05))
 
 
-def _unrest(candidates: Candidates) -> Floats:
+def _unrest(candidates: Candidates) -> Floats32:
     """From 0 where the floor is a tenth of a beat's height, to 1 where it is a quarter."""
     return (candidates.noise + 2.3).clip(0, 1)

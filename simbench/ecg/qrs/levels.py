@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
-from simbench.ecg.qrs.arrays import Floats, Indices, quantile, running_quantile
+from simbench.arrays import Indices
+from simbench.ecg.qrs.arrays import Floats32, quantile, running_quantile
 from simbench.ecg.qrs.bands import FLOOR_STEP, Bands
 
 FIRST_WEIGHTS = np.array([0.15, 1.0, 2.0], dtype=np.float32)
@@ -25,12 +26,12 @@ BEAT_VARIANCE = np.array([[0.04], [0.02], [0.03]], dtype=np.float32)
 class Levels:
     """`beat_power`, `weights` and `noise` are on the time steps of the noise floor."""
 
-    beat_power: Floats
-    weights: Floats
+    beat_power: Floats32
+    weights: Floats32
     """Of each band's power, scaled so that an ordinary beat sums to 1."""
-    noise: Floats
+    noise: Floats32
     """The floor on that scale."""
-    t_wave_height: Floats
+    t_wave_height: Floats32
     """The log of the usual T wave over its own complex, by their amplitudes in the lowest band."""
     clear_intervals_s: np.ndarray
     """Rows of (time, length) of the RR intervals between the clearest beats."""
@@ -77,19 +78,19 @@ def measure_levels(bands: Bands) -> Levels | None:
     )
 
 
-def _usual(heights: Floats, step: int = 1) -> Floats:
+def _usual(heights: Floats32, step: int = 1) -> Floats32:
     """Just under the running median, so that in bigeminy the smaller beats set the level."""
     return running_quantile(heights, 11, 0.4, step)
 
 
-def _t_wave_heights(bands: Bands, beats: Indices) -> Floats:
+def _t_wave_heights(bands: Bands, beats: Indices) -> Floats32:
     first, last = (round(lag_s * bands.power_rate_hz) for lag_s in T_WAVE_AFTER_S)
     lags = np.arange(first, last, 2)
     t_waves = bands.power[0].take(beats + lags[:, None], mode="clip").max(axis=0)
     return 0.5 * np.log((t_waves + TINY) / (bands.power[0, beats] + TINY))
 
 
-def _obvious_peaks(power: Floats, bands: Bands) -> Indices:
+def _obvious_peaks(power: Floats32, bands: Bands) -> Indices:
     """Peaks near the height of the tallest around them, and not in the lee of another."""
     tallest = maximum_filter1d(np.maximum.reduceat(power, np.arange(0, len(power), FLOOR_STEP)), 4)
     lowest = np.repeat(0.12 * running_quantile(tallest, 17, step=2), 2 * FLOOR_STEP)[: len(power)]
@@ -106,7 +107,7 @@ def _obvious_peaks(power: Floats, bands: Bands) -> Indices:
     return peaks[~dwarfed]
 
 
-def _without_remnants(peaks: Indices, height: Floats, bands: Bands, floor: Floats) -> Indices:
+def _without_remnants(peaks: Indices, height: Floats32, bands: Bands, floor: Floats32) -> Indices:
     """Drop what is left when the ventricles stop: noise, and P waves.
 
     Beats that have merely shrunk keep their sharpness and still stand clear of the floor.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from simbench.ecg.qrs.arrays import Indices, running_quantile, windows
+from simbench.arrays import Indices
+from simbench.ecg.qrs.arrays import running_quantile, windows
 
 REFRACTORY_S = 0.2
 HURRIED_S = 0.36

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.ecg.qrs.arrays import Floats, running_quantile
+from simbench.arrays import Floats
+from simbench.ecg.qrs.arrays import Floats32, running_quantile
 from simbench.ecg.qrs.bands import FLOOR_STEP, split_into_bands
 from simbench.ecg.qrs.candidates import find_candidates
 from simbench.ecg.qrs.evidence import among_beats, beat_evidence
@@ -13,8 +14,6 @@ from simbench.ecg.qrs.levels import measure_levels
 from simbench.ecg.qrs.r_peaks import place_on_r_peaks
 from simbench.ecg.qrs.rhythm import REFRACTORY_S, likeliest_beats
 from simbench.ecg.qrs.shapes import unexplained_share
-
-Times = NDArray[np.float64]
 
 PIECE_S = 1800.0
 """Long enough to hold quiet minutes to learn from, short enough to follow a change of posture."""
@@ -28,7 +27,7 @@ SUSPECT_INTERVAL = 1.6
 """Times its neighbours: long enough to have lost a beat."""
 
 
-def search(signal: NDArray[np.floating], rate_hz: float) -> tuple[Times, Times]:
+def search(signal: NDArray[np.floating], rate_hz: float) -> tuple[Floats, Floats]:
     """The times of the R peaks, and rows of (start, end) where noise may have hidden beats."""
     pieces = max(1, round(len(signal) / rate_hz / PIECE_S))
     overlap = round(OVERLAP_S * rate_hz)
@@ -50,7 +49,7 @@ def search(signal: NDArray[np.floating], rate_hz: float) -> tuple[Times, Times]:
     return _without_onsets(beats_s, np.concatenate(strange), drowned_s)
 
 
-def _search_piece(signal: NDArray[np.floating], rate_hz: float) -> tuple[Times, Floats, Times]:
+def _search_piece(signal: NDArray[np.floating], rate_hz: float) -> tuple[Floats, Floats32, Floats]:
     """Rough times of the beats, their unexplained shares, and when noise could hide a beat."""
     nothing = np.empty(0), np.empty(0, dtype=np.float32)
     bands = split_into_bands(signal, rate_hz)
@@ -72,8 +71,8 @@ def _search_piece(signal: NDArray[np.floating], rate_hz: float) -> tuple[Times, 
 
 
 def _without_onsets(
-    beats_s: Times, strange: NDArray[np.bool_], drowned_s: Times
-) -> tuple[Times, Times]:
+    beats_s: Floats, strange: NDArray[np.bool_], drowned_s: Floats
+) -> tuple[Floats, Floats]:
     """A strange beat that borders on noise is that noise starting or ending, and joins it."""
     onsets = strange & np.isin(beats_s, drowned_s) if drowned_s.size else np.zeros_like(strange)
     if not onsets.any() or onsets.all():
@@ -84,7 +83,9 @@ def _without_onsets(
     return kept_s, np.column_stack([bounds_s[between], bounds_s[between + 1]])
 
 
-def _drowned(signal: NDArray[np.floating], rate_hz: float, beats_s: Times, loud_s: Times) -> Times:
+def _drowned(
+    signal: NDArray[np.floating], rate_hz: float, beats_s: Floats, loud_s: Floats
+) -> Floats:
     """The stretches without beats that are both long and loud. A quiet one is a true pause."""
     bounds_s = np.concatenate([[0], beats_s, [len(signal) / rate_hz]])
     lengths_s = np.diff(bounds_s)

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from simbench.ecg.qrs.arrays import BATCH, Floats, Indices, cuts_around, in_batches, quantile
+from simbench.arrays import Indices
+from simbench.ecg.qrs.arrays import BATCH, Floats32, cuts_around, in_batches, quantile
 from simbench.ecg.qrs.bands import Bands
 from simbench.ecg.qrs.candidates import Candidates
 from simbench.ecg.qrs.levels import FIRST_WEIGHTS
@@ -24,7 +25,7 @@ ECHO = 0.96
 RUN_INTERVAL_S = (0.28, 0.7)
 
 
-def unexplained_share(bands: Bands, candidates: Candidates) -> Floats:
+def unexplained_share(bands: Bands, candidates: Candidates) -> Floats32:
     """For each candidate, the share of its energy that is left once the best shape is taken off.
 
     Shapes are not scaled to fit, so a look-alike of the wrong height leaves much. Each band
@@ -65,7 +66,7 @@ def unexplained_share(bands: Bands, candidates: Candidates) -> Floats:
     return (1 - best / np.maximum(energy, 1e-12)).clip(0, 1.5)
 
 
-def _examples(cuts: Floats, candidates: Candidates) -> Indices:
+def _examples(cuts: Floats32, candidates: Candidates) -> Indices:
     """Tall peaks in quiet stretches, and the members of runs, which are never quiet."""
     free = (candidates.after_sharper < 0.5) & (candidates.before_sharper < 0.3)
     tall = np.flatnonzero(free & (candidates.wide_height > -0.6))
@@ -100,12 +101,12 @@ def _thinned(indices: Indices, most: int) -> Indices:
     return indices[(np.arange(most) * 0.6180339887 % 1 * len(indices)).astype(np.intp)]
 
 
-def _common_shapes(examples: Floats, weights: Floats) -> list[Floats]:
+def _common_shapes(examples: Floats32, weights: Floats32) -> list[Floats32]:
     """The means of the largest groups of like examples."""
     unit = (examples * np.sqrt(weights)[:, None]).reshape(len(examples), -1)
     unit /= np.maximum(np.linalg.norm(unit, axis=1, keepdims=True), 1e-12)
     alike = unit @ unit.T > ALIKE
-    shapes: list[Floats] = []
+    shapes: list[Floats32] = []
     while len(shapes) < MOST_SHAPES:
         group = alike[np.count_nonzero(alike, axis=1).argmax()].copy()
         if group.sum() < FEWEST_ALIKE:
@@ -117,7 +118,7 @@ def _common_shapes(examples: Floats, weights: Floats) -> list[Floats]:
 
 
 @lru_cache(maxsize=16)
-def _shifters(half: int, reach: int, steps: int, per_sample: int) -> Floats:
+def _shifters(half: int, reach: int, steps: int, per_sample: int) -> Floats32:
     """Lanczos matrices that take a shape from a longer cut, one for each fractional shift."""
     shifts = np.arange(-steps, steps + 1)[:, None, None] / per_sample
     distance = np.arange(-reach, reach + 1)[:, None] - np.arange(-half, half + 1) - shifts

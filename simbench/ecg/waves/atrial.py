@@ -6,17 +6,9 @@ Fibrillation waves and noise make humps too, but not the same hump each time.
 import numpy as np
 from scipy.signal import correlate
 
+from simbench.arrays import Flags, Floats, Indices
 from simbench.ecg.waves.boundaries import Span, p_span
-from simbench.ecg.waves.grid import (
-    Flags,
-    Floats,
-    Indices,
-    middle_mean,
-    smooth,
-    steps,
-    unit_length,
-    windows,
-)
+from simbench.ecg.waves.grid import middle_mean, smooth, steps, stretches_around, unit_length
 from simbench.ecg.waves.matching import Pattern
 
 P_CALM_S = 0.008
@@ -112,7 +104,7 @@ def _at_fixed_pr(
     signal: Floats, calm: Floats, qrs_onsets: Indices, free_from: Indices
 ) -> tuple[Pattern, Indices] | None:
     room = int(np.clip(np.median(qrs_onsets - free_from), 0, LONGEST_FIXED_PR))
-    average = middle_mean(windows(signal, qrs_onsets, LONGEST_PR, 0))
+    average = middle_mean(stretches_around(signal, qrs_onsets, LONGEST_PR, 0))
     span = p_span(average, LONGEST_PR - room, LONGEST_PR)
     if span is None or LONGEST_PR - span.onset < SHORTEST_PR:
         return None
@@ -141,7 +133,7 @@ def _at_changing_pr(
     centres = np.array([hump.peak for hump in alone])
     rise, _, fall = np.median(np.abs(np.array(alone) - centres[:, None]), axis=0).astype(int)
     reach = steps(0.2)
-    average = np.median(windows(calm, centres, reach, reach), axis=0)
+    average = np.median(stretches_around(calm, centres, reach, reach), axis=0)
     pattern = Pattern(average, Span(reach - rise, reach, reach + fall))
     if _agreement(pattern.cut(calm, centres)) < CLOSE_FIT:
         return None

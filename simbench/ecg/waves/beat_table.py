@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from simbench.ecg.waves.grid import Flags, Floats
+from simbench.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)

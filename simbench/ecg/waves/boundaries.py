@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import find_peaks
 
-from simbench.ecg.waves.grid import GRID_HZ, Floats, smooth, steps
+from simbench.arrays import Floats
+from simbench.ecg.waves.grid import GRID_HZ, smooth, steps
 
 
 class Span(NamedTuple):

@@ -10,20 +10,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from simbench.arrays import Flags, Floats, Indices
+from simbench.ecg.detection import LONGEST_RR_S
 from simbench.ecg.waves.atrial import P_CALM_S, find_blocked_p, find_p_waves, is_flutter
 from simbench.ecg.waves.beat_table import Wave, Waves
 from simbench.ecg.waves.families import Family, sort_into_families
 from simbench.ecg.waves.grid import (
     GRID_HZ,
-    Flags,
-    Floats,
-    Indices,
     levelled,
     middle_mean,
     on_grid,
     smooth,
     steps,
-    windows,
+    stretches_around,
 )
 from simbench.ecg.waves.ventricular import find_qrs, find_t_waves, latest_t_peaks
 
@@ -31,7 +30,6 @@ Progress = Callable[[float], None]
 
 BLOCK_BEATS = 32
 CONTEXT_BEATS = 2
-LONGEST_RR_S = 10.0  # beats further apart are not measured together
 MARGIN_S = 1.5
 CROWDED = steps(0.5)
 ST_AFTER_J = steps(0.02), steps(0.06)  # the later, unless the T wave has begun by then
@@ -70,7 +68,7 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
     for family in families:
         qrs[family.members] = find_qrs(signal, family.centres)
     signal = signal - _baseline(signal, qrs[:, 0])
-    heights = np.ptp(windows(signal, qrs[:, 1], steps(0.08), steps(0.08)), axis=1)
+    heights = np.ptp(stretches_around(signal, qrs[:, 1], steps(0.08), steps(0.08)), axis=1)
     waves = Waves.unmeasured(beats_s)
     p, t, waves.after_blocked_p[:] = _find_p_and_t(signal, families, qrs, heights)
     for family in families:
@@ -79,7 +77,7 @@ def _measure_block(samples: Floats, rate_hz: float, start_s: float, beats_s: Flo
     waves.swing[1:] = _swings(signal, qrs) / (np.maximum(heights[1:], heights[:-1]) + 1e-30)
     waves.typical[_usual_family(families, qrs, p).members] = True
     st_delays = np.clip(np.fmin(t[:, 0] - qrs[:, 2], ST_AFTER_J[1]), *ST_AFTER_J).astype(np.intp)
-    waves.st_level[:] = windows(signal, qrs[:, 2] + st_delays, 2, 2).mean(axis=1)
+    waves.st_level[:] = stretches_around(signal, qrs[:, 2] + st_delays, 2, 2).mean(axis=1)
     lost = _lost(samples, rate_hz, len(signal))
     for wave, spans in ((waves.p, p), (waves.qrs, qrs.astype(float)), (waves.t, t)):
         _fill(wave, spans, signal, lost, start_s)
@@ -123,7 +121,7 @@ def _baseline(signal: Floats, qrs_onsets: Indices) -> Floats:
     if len(knots) > 2:  # an early beat starts on the T wave before it, not on the baseline
         gaps = np.diff(knots)
         knots = knots[np.r_[True, gaps > min(0.75 * np.median(gaps), steps(0.6))]]
-    levels = windows(signal, knots, 2, 2).mean(axis=1)
+    levels = stretches_around(signal, knots, 2, 2).mean(axis=1)
     if len(knots) < 2:
         return np.full(len(signal), levels[0])
     return PchipInterpolator(knots, levels)(np.clip(np.arange(len(signal)), knots[0], knots[-1]))
@@ -131,7 +129,7 @@ def _baseline(signal: Floats, qrs_onsets: Indices) -> Floats:
 
 def _noise(signal: Floats, family: Family) -> Floats:
     """How far each beat departs from its family. A lone beat is compared with itself, smoothed."""
-    rows = windows(smooth(signal, 0.002), family.centres, steps(0.2), steps(0.3))
+    rows = stretches_around(smooth(signal, 0.002), family.centres, steps(0.2), steps(0.3))
     if len(rows) == 1:
         return (rows - smooth(rows, 0.012)).std(axis=1)
     rows = levelled(rows)

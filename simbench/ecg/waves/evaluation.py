@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simbench.arrays import Floats
 from simbench.ecg.waves.beat_table import Waves, intervals_ms
 from simbench.ecg.waves.delineation import Progress, delineate
 from simbench.ecg.waves.grade import Grade
-from simbench.ecg.waves.grid import Floats
 from simbench.ecg.waves.measures import QUANTITIES, Measures, measure
 from simbench.ecg.waves.readability import Readability, assess
 from simbench.ecg.waves.rhythm import Rhythm, follow_rhythm

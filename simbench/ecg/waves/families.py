@@ -4,15 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simbench.ecg.waves.grid import (
-    Floats,
-    Indices,
-    levelled,
-    smooth,
-    steps,
-    unit_length,
-    windows,
-)
+from simbench.arrays import Floats, Indices
+from simbench.ecg.waves.grid import levelled, smooth, steps, stretches_around, unit_length
 
 HALF_WIDTH = steps(0.1)
 LARGEST_SHIFT = steps(0.04)
@@ -32,7 +25,7 @@ def sort_into_families(signal: Floats, beats: Indices) -> list[Family]:
     calm = smooth(signal, 0.008)
     centres = _centres_of_slope(signal, beats)
     shifts = np.arange(-LARGEST_SHIFT, LARGEST_SHIFT + 1)
-    shapes = levelled(windows(calm, np.add.outer(centres, shifts), HALF_WIDTH, HALF_WIDTH))
+    shapes = levelled(stretches_around(calm, np.add.outer(centres, shifts), HALF_WIDTH, HALF_WIDTH))
     sizes = np.linalg.norm(shapes[:, LARGEST_SHIFT], axis=1)
     shapes = unit_length(shapes)
     sharpness = np.linalg.norm(np.diff(shapes[:, LARGEST_SHIFT]), axis=1)
@@ -60,6 +53,6 @@ def _centres_of_slope(signal: Floats, beats: Indices) -> Indices:
     reach = steps(0.09)
     offsets = np.arange(-reach, reach + 1)
     for _ in range(2):
-        weights = windows(energy, beats, reach, reach) + 1e-30
+        weights = stretches_around(energy, beats, reach, reach) + 1e-30
         beats = beats + np.rint(weights @ offsets / weights.sum(axis=1)).astype(np.intp)
     return np.clip(beats, 0, len(signal) - 1)

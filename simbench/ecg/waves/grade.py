@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import welch
 
-from simbench.ecg.waves.grid import GRID_HZ, Flags, Floats, on_grid
+from simbench.arrays import Flags, Floats
+from simbench.ecg.waves.grid import GRID_HZ, on_grid
 from simbench.language import tr
 
 SHORTEST_RECORDING_S = 5.0

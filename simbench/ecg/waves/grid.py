@@ -3,14 +3,11 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import convolve1d, gaussian_filter1d
 from scipy.signal import filtfilt, iirnotch, unit_impulse
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from simbench.arrays import Floats, Indices
 
 GRID_HZ = 250
 MAINS_HZ = (50, 60)
@@ -52,7 +49,7 @@ def on_grid(samples: Floats, rate_hz: float) -> Floats:
     return CubicSpline(times_s, values)(grid_s)
 
 
-def windows(values: Floats, centres: Indices, before: int, after: int) -> Floats:
+def stretches_around(values: Floats, centres: Indices, before: int, after: int) -> Floats:
     """The stretch around each centre, along a new last axis. The ends of `values` are held."""
     return values.take(np.add.outer(centres, np.arange(-before, after + 1)), mode="clip")
 

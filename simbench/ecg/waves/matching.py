@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simbench.arrays import Floats, Indices
 from simbench.ecg.waves.boundaries import Span
-from simbench.ecg.waves.grid import Floats, Indices, levelled, steps, unit_length, windows
+from simbench.ecg.waves.grid import levelled, steps, stretches_around, unit_length
 
 MARGIN = steps(0.016)
 
@@ -25,7 +26,7 @@ class Pattern:
         self.shape = self.cut(average, np.array([span.peak]))[0]
 
     def cut(self, signal: Floats, peaks: Indices) -> Floats:
-        return levelled(windows(signal, peaks, *self._reach))
+        return levelled(stretches_around(signal, peaks, *self._reach))
 
     def match(self, signal: Floats, peaks: Indices) -> Match:
         rows = self.cut(signal, peaks)

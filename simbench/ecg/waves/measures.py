@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from simbench.arrays import Floats
 from simbench.ecg.waves.beat_table import Waves, intervals_ms
 from simbench.ecg.waves.grade import Grade
-from simbench.ecg.waves.grid import Floats
 from simbench.ecg.waves.readability import PAUSE_S, Readability
 from simbench.ecg.waves.rhythm import Rhythm
 from simbench.language import tr

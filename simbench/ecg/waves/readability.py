@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
+from simbench.arrays import Flags, Floats
 from simbench.ecg.quality import Flaw, Span, unbroken, unusable_spans
 from simbench.ecg.waves.beat_table import Waves
 from simbench.ecg.waves.grade import (
@@ -14,7 +15,7 @@ from simbench.ecg.waves.grade import (
     grade_without_beats,
     recorder_fault,
 )
-from simbench.ecg.waves.grid import Flags, Floats, levelled
+from simbench.ecg.waves.grid import levelled
 
 PAUSE_S = 3.0
 FEWEST_BEATS = 3

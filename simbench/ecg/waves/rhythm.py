@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
+from simbench.arrays import Flags, Floats
 from simbench.ecg.quality import runs
 from simbench.ecg.waves.beat_table import Waves
-from simbench.ecg.waves.grid import Flags, Floats
 
 EARLY = 0.82  # of the usual interval
 EARLY_IF_STEADY = 0.88  # the same, in a rhythm that hardly varies

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from simbench.arrays import Floats, Indices
 from simbench.ecg.waves.boundaries import qrs_span, t_span
-from simbench.ecg.waves.grid import GRID_HZ, Floats, Indices, middle_mean, smooth, steps, windows
+from simbench.ecg.waves.grid import GRID_HZ, middle_mean, smooth, steps, stretches_around
 from simbench.ecg.waves.matching import Pattern
 
 AROUND_QRS = steps(0.32)
@@ -15,7 +16,7 @@ T_SHIFT_S = 0.02
 
 def find_qrs(signal: Floats, centres: Indices) -> Indices:
     """Onset, peak and offset, one row a beat."""
-    rows = windows(signal, centres, AROUND_QRS, AROUND_QRS)
+    rows = stretches_around(signal, centres, AROUND_QRS, AROUND_QRS)
     level = np.median(rows[:, AROUND_QRS // 2 : -AROUND_QRS // 2], axis=1, keepdims=True)
     return np.add.outer(centres - AROUND_QRS, qrs_span(middle_mean(rows - level), AROUND_QRS))
 

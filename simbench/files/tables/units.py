@@ -3,6 +3,8 @@
 import unicodedata
 from typing import NamedTuple
 
+from simbench.units import PASCALS_PER_MMHG
+
 
 class _Unit(NamedTuple):
     quantity: str
@@ -10,9 +12,8 @@ class _Unit(NamedTuple):
     spellings: str = ""
 
 
-_PASCALS_PER_MMHG = 133.322387415
 _UNITS = {
-    "mmHg": _Unit("pressure", _PASCALS_PER_MMHG, "torr"),
+    "mmHg": _Unit("pressure", PASCALS_PER_MMHG, "torr"),
     "kPa": _Unit("pressure", 1000.0),
     "hPa": _Unit("pressure", 100.0, "mbar"),
     "Pa": _Unit("pressure", 1.0),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from simbench.language import tr
+from simbench.metrology.sensor import Direction
 from simbench.metrology.uncertainty import Component, combine, point_budget, rectangular
 from simbench.procedures.cuff import NEAR_MMHG
 from simbench.procedures.judging import Evidence
@@ -19,7 +20,6 @@ from simbench.records.record import Check
 if TYPE_CHECKING:
     from simbench.procedures.step_tools import StepTools
 
-Direction = Literal["up", "down"]
 
 _ATTEMPTS = 3
 _RUN_UP_MMHG = 15.0
