@@ -7,17 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from simbench.bench.bench import Bench
 from simbench.ecg.detection import detect
 from simbench.ecg.waves.evaluation import Evaluation, evaluate
 from simbench.ecg.waves.rules import Rule
 from simbench.errors import HardwareError, Interrupted
 from simbench.files.ecg_rules import load_rules
+from simbench.procedures.connecting import Connection
 from simbench.procedures.ecg_analysis import EcgAnalysis
 from simbench.procedures.ecg_recorder import SHOWN_S, VIRTUAL, EcgRecorder
 from simbench.procedures.ecg_recording import BLOCK_S, EcgOutcome, EcgRequest, Progress
 from simbench.procedures.heart_exports import EcgExports, HrvExports
 from simbench.procedures.hrv_analysis import HrvAnalysis
+from simbench.procedures.simulating import simulate_cycles
 from simbench.procedures.watching import Curve
 from simbench.reports.heart_csv import Saving
 
@@ -25,17 +26,28 @@ STRIP_S = 2.0
 _WIPED_S = 0.1
 
 
-def record_on_bench(bench: Bench, request: EcgRequest, on_progress: Progress) -> EcgOutcome:
+def record_on_bench(
+    connection: Connection, request: EcgRequest, on_progress: Progress
+) -> EcgOutcome:
     """As `record_ecg`, on a bench that is open already. A stop is an ordinary end."""
+
+    def tick(_inflated: bool = False) -> None:
+        on_progress(recorder)
+        if recorder.is_full:
+            raise Interrupted
+
+    bench = connection.bench
     source = VIRTUAL if bench.info.virtual else "firmata"
     recorder = EcgRecorder(request.path, bench.info.rate_hz, source, seconds=request.seconds)
     outcome = EcgOutcome(recorder, bench.info.port)
     bench.listeners.append(recorder.listen)
     try:
         with closing(recorder), suppress(Interrupted):
-            while not recorder.is_full:
+            if request.profile:
+                outcome.cycles.extend(simulate_cycles(connection, request.profile, on_tick=tick))
+            while True:
                 bench.advance(BLOCK_S)
-                on_progress(recorder)
+                tick()
     except HardwareError as fault:
         outcome.error = fault
     finally:

@@ -15,7 +15,7 @@ from simbench.reports.heart_csv import NOT_A_DIAGNOSIS
 if TYPE_CHECKING:
     from simbench.procedures.ecg_analysis import EcgAnalysis
 
-_KINDS = {
+KIND_NAMES = {
     "ecg": tr("an ECG"),
     "intervals": tr("intervals"),
     "beat-times": tr("beat times"),
@@ -45,7 +45,7 @@ class HrvAnalysis:
         return tr(
             "{file}, read as {kind}{unit}.",
             file=self.path.name,
-            kind=_KINDS[self.source.kind],
+            kind=KIND_NAMES[self.source.kind],
             unit=f" ({unit})" if unit else "",
         )
 

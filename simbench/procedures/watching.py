@@ -76,8 +76,11 @@ class LiveFeed:
         mmhg = np.array(list(self._mmhg.copy())[-round(seconds / self._step_s) :])
         return Curve(np.linspace((1 - len(mmhg)) * self._step_s, 0, len(mmhg)), mmhg)
 
-    def pulses(self, seconds: float, period_s: float) -> Curve:
-        """The pressure less its mean over one beat, which is known half a beat later."""
+    def pulses(self, seconds: float, period_s: float, largest_mmhg: float) -> Curve:
+        """The pressure less its mean over one beat, which is known half a beat later.
+
+        A swing beyond `largest_mmhg` is the monitor's valve or pump, and leaves a gap.
+        """
         half = max(len(_SMOOTHING), round(period_s / self._step_s / 2))
         whole = self.pressure(seconds + period_s)
         if len(whole.y) <= 2 * half:
@@ -85,7 +88,9 @@ class LiveFeed:
         means = np.convolve(whole.y, np.ones(2 * half + 1) / (2 * half + 1), "valid")
         # One count of the sensor is nearly half a pulse, so its steps are smoothed away.
         smooth = np.convolve(whole.y, _SMOOTHING, "same")
-        return Curve(whole.x[2 * half :], smooth[half:-half] - means)
+        swing = smooth[half:-half] - means
+        spoilt = np.convolve(np.abs(swing) > largest_mmhg, np.ones(2 * half + 1))[half:-half]
+        return Curve(whole.x[2 * half :], np.where(spoilt, np.nan, swing))
 
 
 def intended_envelope(profile: Profile, shape: Shape | None) -> Curve:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
-from textual.events import Event, Key
+from textual.events import Event, Key, Resize
 from textual.worker import WorkerFailed
 
 from simbench.errors import SimbenchError
@@ -28,6 +28,7 @@ from simbench.tui.theme import THEME
 from simbench.tui.wording import say, shown
 
 Answer = TypeVar("Answer")
+_LEAST_COLUMNS, _LEAST_ROWS = 80, 24
 
 
 class SimbenchApp(App[None]):
@@ -60,7 +61,7 @@ class SimbenchApp(App[None]):
         self.animation_level = "none"
         self._keys = KeysInTurn(self, super().on_event)
         self._port = port or settings.port
-        self._first_start = first_start
+        self._first_start, self._cramped = first_start, False
         shown.language, shown.unit = language or settings.language, settings.unit
         self.register_theme(THEME)
         self.theme = THEME.name
@@ -82,6 +83,12 @@ class SimbenchApp(App[None]):
         if self._first_start:
             self.push_screen(Welcome(self._port), self._welcomed)
         self.call_after_refresh(self.run_worker, self._open_first_page)
+
+    def on_resize(self, event: Resize) -> None:
+        was_cramped = self._cramped
+        self._cramped = event.size.width < _LEAST_COLUMNS or event.size.height < _LEAST_ROWS
+        if self._cramped and not was_cramped:
+            self.tell(tr("The window is too small to show everything. Make it larger."))
 
     def on_unmount(self) -> None:
         self.station.close()

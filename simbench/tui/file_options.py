@@ -30,5 +30,7 @@ class WithFieldNames:
     """That opens the form."""
 
     def __format__(self, _spec: str) -> str:
-        key = f" ({self.key})" if self.key else ""
-        return _OPTION.sub(lambda found: f"“{say(LABELS[found[1]])}”{key}", say(self.text))
+        def label(option: re.Match[str]) -> str:
+            return f"“{say(LABELS[option[1]])}”" + (f" ({self.key})" if self.key else "")
+
+        return say(self.text, lambda words: _OPTION.sub(label, words))

@@ -106,4 +106,6 @@ def entry_row(entry: Reading | Measurement, explained: bool = False) -> list[obj
 
 
 def stored_text(entry: Reading | Measurement) -> str:
+    if entry.status in ("retaken", "struck"):
+        return tr("#{number} no longer counts: {value}", number=entry.number, value=_value(entry))
     return tr("Stored #{number}: {value}", number=entry.number, value=_outcome(entry))

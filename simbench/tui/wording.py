@@ -1,24 +1,18 @@
 """Text and pressures in the language and unit that are shown just now."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
+from numbers import Real
 
-from simbench.language import Text, tr, translate
+from simbench.language import Text, in_languages, translate
+from simbench.tui.remedies import template_for_screen
 
 _MMHG_PER_KPA = 7.500617
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _IN_MMHG = re.compile(r"(?<![\d/.])(\d+(?:\.\d+)?) mmHg(?![/\w])")
-
-# Remedies name commands, and here each has a place of its own.
-_PLACES = (
-    (re.compile(r"simbench calibrate pump( --port auto)?"), tr("F4, Learn the pump")),
-    (re.compile(r"simbench calibrate sensor( --port auto)?"), tr("F4, Calibrate the sensor")),
-    (re.compile(r"simbench doctor( --port \S*[^\s.])?"), tr("F4, Examine the bench")),
-    (re.compile(r"simbench firmware"), tr("F4, Write the board's sketch")),
-    (re.compile(r"simbench records \w+"), tr("F6, Records")),
-    (re.compile(r"--reference"), tr("Ctrl+P, reference")),
-    (re.compile(r"--port auto|--port"), tr("“F7, Port”")),
-)
+_FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 
 @dataclass
@@ -34,13 +28,30 @@ class Shown:
 shown = Shown()
 
 
-def say(text: object) -> str:
-    """As plain text for the screen. Nothing in it can steer the terminal."""
-    said = translate(text, shown.language) if isinstance(text, str) else format(text)
-    if isinstance(text, Text):
-        for command, place in _PLACES:
-            said = command.sub(translate(place, shown.language), said)
+def say(text: object, edit: Callable[[str], str] = str) -> str:
+    """As plain text for the screen. Nothing in it can steer the terminal.
+
+    `edit` is given simbench's own words and numbers, and never a name or anything else typed.
+    """
+    if not isinstance(text, Text):
+        said = format(text)
+    elif text.translations is not None:
+        said = edit(translate(text, shown.language))
+    else:
+        values = {
+            name: say(value, edit) if isinstance(value, Text) else value
+            for name, value in text.values.items()
+        }
+        template = template_for_screen(text.template, shown.language)
+        said = edit(_FIELD.sub(partial(_filled_if_ours, values), template))
+        said = said.format_map(values) if values else said
     return _CONTROL_CHARACTERS.sub(" ", said)
+
+
+def _filled_if_ours(values: Mapping[str, object], field: re.Match[str]) -> str:
+    value = values.get(field[1])
+    ours = isinstance(value, Real) or value == "mmHg" or field[1] == "option"
+    return format(value, field[2] or "") if ours else field[0]
 
 
 @dataclass(frozen=True)
@@ -67,10 +78,11 @@ class WithUnit:
     text: str
 
     def __format__(self, _spec: str) -> str:
-        said = say(self.text)
-        if shown.unit == "mmHg":
-            return said
-        return _IN_MMHG.sub(lambda found: f"{found[0]} ({Pressure(float(found[1]))})", said)
+        def in_both(words: str) -> str:
+            return _IN_MMHG.sub(lambda found: f"{found[0]} ({Pressure(float(found[1]))})", words)
+
+        sentence = self.text if isinstance(self.text, Text) else in_languages(self.text)
+        return say(sentence, str if shown.unit == "mmHg" else in_both)
 
 
 def blood_pressure(systolic_mmhg: float, diastolic_mmhg: float, pulse_bpm: float | None) -> Text:

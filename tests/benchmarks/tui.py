@@ -171,7 +171,9 @@ def start_times_s(count):
         with Terminal("-c", BARE) as bare:
             bare_s = bare.shows("Hello")
         with fresh_home(), Terminal(*SIMBENCH) as ours:
-            times_s.append([bare_s, *map(ours.shows, ("STOP", "Add a device", " min  "))])
+            times_s.append(
+                [bare_s, *map(ours.shows, ("STOP", "Add a device", "Quick check", " min  "))]
+            )
     return np.median(times_s, axis=0)
 
 
@@ -188,7 +190,7 @@ def main():
     options = parser.parse_args()
     print("| On screen | Seconds | Times the bare app |\n|---|---|---|")
     times_s = start_times_s(options.starts)
-    names = ("Bare Textual app", "Header and keys", "Test screen, cursor waiting", "Its protocols")
+    names = ("Bare Textual app", "Header and keys", "Test screen", "Its protocols", "Their minutes")
     for name, seconds in zip(names, times_s, strict=True):
         print(f"| {name} | {seconds:.2f} | {seconds / times_s[0]:.1f} |")
     print("\n| Milliseconds | Count | Median | 99th percentile | Worst |\n|---|---|---|---|---|")

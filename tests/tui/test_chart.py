@@ -1,8 +1,11 @@
 import asyncio
 
 import numpy as np
+import pytest
 from textual.app import App
 
+from simbench.bench.events import Samples
+from simbench.procedures.watching import LiveFeed
 from simbench.tui.widgets.canvas import Canvas
 from simbench.tui.widgets.chart import Chart, Drawing, Series
 
@@ -45,3 +48,12 @@ def test_any_data_can_be_drawn_in_any_room():
                     assert lengths == {chart.size.width}
 
     asyncio.run(run())
+
+
+def test_a_step_of_the_valve_leaves_a_gap_among_the_pulses():
+    times_s, feed = np.arange(0, 8, 0.02), LiveFeed()
+    mmhg = 120 + 0.8 * np.sin(2 * np.pi * times_s) - 8 * (times_s > 5)
+    feed(Samples(0.0, 50.0, mmhg, None, 0))
+    curve = feed.pulses(5, 1.0, 2.0)
+    assert np.nanmax(np.abs(curve.y)) == pytest.approx(0.8, abs=0.1)
+    assert 1 < np.isnan(curve.y).sum() / 50 < 2

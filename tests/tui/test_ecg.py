@@ -6,7 +6,7 @@ import pytest
 
 from simbench.files.ecg_files import read_ecg
 from simbench.procedures.ecg_recorder import EcgRecorder
-from simbench.procedures.ecg_review import swept_strip
+from simbench.procedures.ecg_review import record_on_bench, swept_strip
 from simbench.tui.ecg import live
 from simbench.virtual.ecg import EcgSource
 from tests.ecg.hrv_series import sinusoid_rr_ms, write_lines
@@ -45,7 +45,7 @@ def test_live_findings_go_when_a_lead_comes_off(monkeypatch):
     recorder = EcgRecorder(None, RATE_HZ, "virtual")
     recorder.add(EcgSource(heart_rate_bpm=48).counts(0, 13 * RATE_HZ, RATE_HZ))
 
-    def standing_still(_bench, _request, heard):
+    def standing_still(_connection, _request, heard):
         while True:
             heard(recorder)
             time.sleep(0.02)
@@ -69,7 +69,7 @@ def test_live_findings_go_when_a_lead_comes_off(monkeypatch):
 def test_a_recording_is_saved_analysed_and_exported(home):
     async def job(user):
         await open_ecg(user)
-        await user.press("up", "right", "ctrl+r")
+        await user.press("up", "up", "right", "ctrl+r")
         await user.sees("60 s, 72 beats", "Normal sinus rhythm", "no heart was recorded")
         await user.press("pagedown")
         await user.sees("┴58.4")
@@ -85,6 +85,23 @@ def test_a_recording_is_saved_analysed_and_exported(home):
     assert read_ecg(recording).duration_s == 60
     endings = {path.name.removeprefix(recording.stem) for path in exports if path.stat().st_size}
     assert endings == {"-hrv.pdf", "-hrv.csv", "-rr.txt", "-strip.pdf", "-beats.csv"}
+
+
+def test_the_pump_pulses_while_the_ecg_is_recorded(monkeypatch):
+    def kept(*arguments):
+        outcomes.append(record_on_bench(*arguments))
+        return outcomes[0]
+
+    async def job(user):
+        await open_ecg(user)
+        await user.press("up", "right", "up", "right", "ctrl+r")
+        await user.sees("60 s, 72 beats")
+
+    outcomes = []
+    monkeypatch.setattr(live, "record_on_bench", kept)
+    drive(job)
+    reading = outcomes[0].cycles[0].reading  # the first profile is 60/30
+    assert (reading.systolic, reading.diastolic) == pytest.approx((60, 30), abs=4)
 
 
 def test_an_rr_file_and_an_ecg_that_needs_its_rate(tmp_path):

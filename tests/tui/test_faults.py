@@ -1,5 +1,6 @@
 """The pump of a board on a serial port, when things go wrong around the TUI."""
 
+import math
 import threading
 import time
 
@@ -75,6 +76,24 @@ def test_the_stop_key_in_a_dialog_and_then_an_exception():
     assert went_on_s[0] < 0.1
     with Store() as store:
         assert not store.load(1).finished
+
+
+def test_the_ecg_of_a_board_with_no_pressure_sensor():
+    async def job(user):
+        await user.sees("The pressure sensor reads the end of its range")
+        await user.press("f5")
+        await user.clicks("the bench's ECG pin")
+        await user.until(lambda: "Reconnect" not in user.screen)
+        await user.press("ctrl+w")
+        await user.sees("♥ 60 bpm")
+        await user.press("f3")
+        await user.sees("Ctrl+B Reconnect")
+
+    with PtyBoard(FakeFirmata(), lock_step=True, stride=5) as board, board.hosting():
+        board.rig.stuck_sensor_v = 0.0
+        board.ecg_counts = lambda time_s: 450 + 250 * math.exp(-(((time_s % 1 - 0.5) / 0.012) ** 2))
+        drive(job, make_app(board.port))
+    assert not board.pulses()
 
 
 def test_an_unplug_is_a_banner_and_a_reconnect():

@@ -129,8 +129,7 @@ def test_a_trace_is_recorded_analysed_and_kept_as_a_profile(home, tmp_path):
         await user.clicks("Give its sampling rate")
         await user.sees("Cancel (Esc)")
         await user.type("500")
-        await user.sees("deflating")
-        assert re.search(r"Pulse +(79|80|81) bpm", user.screen)
+        await user.until(lambda: re.search(r"Pulse +(79|80|81) bpm", user.screen))
 
     drive(job, size=LARGE)
     replayed = load_profile("replayed")

@@ -63,7 +63,8 @@ class FileDialog(Dialog[Path]):
         with suppress(InputError):
             self._folder = made_export_folder()
         self._places.show([(path, [name]) for path, name in _places()])
-        self._enter(self.app.last_folder or self._folder)
+        last = self.app.last_folder
+        self._enter(last if last and last.is_dir() else self._folder)
         self.set_focus(self._name_box if self._saving else self._entries)
 
     def _enter(self, folder: Path) -> None:

@@ -93,7 +93,7 @@ class Palette(Dialog[Action]):
         found = []
         for action in self._actions:
             place = titles.get(action.page or "", "")
-            words = " ".join(map(say, (place, action.title, action.label))).casefold()
+            words = " ".join(map(say, (place, action.title, action.label, action.name))).casefold()
             if all(word in words for word in typed.casefold().split()):
                 found.append((action, [_key(action.key), Styled(place, "dim"), action.title]))
         self._menu.show(found)

@@ -10,9 +10,10 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from simbench.ecg.waves.evaluation import DISCLAIMER, Evaluation
-from simbench.errors import Interrupted, SimbenchError
+from simbench.errors import InputError, Interrupted, SimbenchError
 from simbench.files.ecg_rules import load_rules
 from simbench.language import joined, tr
+from simbench.nibp.profile import Profile
 from simbench.procedures.connecting import BenchChoice, Connection
 from simbench.procedures.ecg_recorder import EcgRecorder
 from simbench.procedures.ecg_recording import EcgOutcome, EcgRequest, record_ecg, safety_notice
@@ -51,12 +52,14 @@ class LiveView(Vertical):
     def recording(self) -> bool:
         return self.job is not None and self._request.path is not None
 
-    def begin(self, source: str, path: Path | None, seconds: float | None) -> bool:
+    def begin(
+        self, source: str, path: Path | None, seconds: float | None, profile: Profile | None
+    ) -> bool:
         """With no `path` it only watches. The virtual bench stands in for every source."""
 
         def work(connection: Connection | None) -> EcgOutcome:
             if connection:
-                return record_on_bench(connection.bench, request, heard)
+                return record_on_bench(connection, request, heard)
             return record_ecg(request, heard)
 
         def heard(recorder: EcgRecorder) -> None:
@@ -71,16 +74,20 @@ class LiveView(Vertical):
 
         setup = self.app.station.setup
         port = setup.port if setup else None
-        request = EcgRequest(path, BenchChoice(port), seconds, bool(port) and source == "olimex")
+        own_port = bool(port) and source != "bench"
+        if own_port and profile:
+            raise InputError(tr("The pump pulses only with the signal from the bench's ECG pin."))
+        olimex = own_port and source == "olimex"
+        request = EcgRequest(path, BenchChoice(port), seconds, olimex, profile=profile)
         job = Job(
             tr("Recording the ECG") if path else tr("Watching the ECG"),
             work,
             ended,
             ended,
             bench=lambda usual: replace(usual, ecg=True),
-            zeroed=False,
-            gives_way=path is None,
-            own_port=bool(port) and source != "bench",
+            zeroed=profile is not None,
+            gives_way=not (path or profile),
+            own_port=own_port,
         )
         if started := self.app.start_job(job):
             self.job, self._request = job, request
@@ -104,7 +111,11 @@ class LiveView(Vertical):
         if status.flaw:  # findings of the seconds before must not stand under a dead trace
             self._evaluation = None
             self._strip.show_lines(*cautions([status.flaw.label]))
+        elif self._request.profile:
+            self._strip.show_lines(tr("Start the monitor. F12 stops."))
         self._strip.show_measures(status.heart_rate_bpm, self._evaluation)
+        if self._request.profile:  # finding waves would hold up a pulse
+            return
         if self._evaluate_at_s is not None and time.monotonic() >= self._evaluate_at_s:
             self._evaluate_at_s = None
             self.app.in_background(
@@ -114,6 +125,8 @@ class LiveView(Vertical):
             )
 
     def _activity(self, duration_s: float) -> Styled:
+        if self._request.path is None and self._request.profile:
+            return Styled(tr("Live, not recorded. No findings while the pump pulses."), "bold")
         if self._request.path is None:
             return Styled(tr("Live, not recorded. Findings are of the last 10 s."), "bold")
         times_s = [duration_s, *filter(None, [self._request.seconds])]

@@ -8,6 +8,7 @@ from simbench.ecg.options import EcgOptions
 from simbench.errors import InputError
 from simbench.files.rr_recording import FileHints
 from simbench.language import tr
+from simbench.procedures.hrv_analysis import KIND_NAMES
 from simbench.tui.dialogs.base import FormDialog
 from simbench.tui.file_options import LABELS, WithFieldNames
 from simbench.tui.widgets.form import Field, Form
@@ -15,14 +16,7 @@ from simbench.tui.widgets.notes import cautions
 from simbench.tui.wording import say
 
 _AS_FOUND = tr("as the file says")
-_KINDS = (
-    (None, _AS_FOUND),
-    ("ecg", tr("an ECG")),
-    ("intervals", tr("intervals")),
-    ("beat-times", tr("beat times")),
-    ("samples", tr("sample numbers of beats")),
-    ("heart-rate", tr("heart rates, one a beat")),
-)
+_KINDS = ((None, _AS_FOUND), *KIND_NAMES.items())
 _UNITS = ((None, _AS_FOUND), ("ms", "ms"), ("s", "s"))
 _DETECTORS = (
     ("default", tr("usual")),

@@ -7,6 +7,7 @@ from textual.app import ComposeResult
 from textual.widgets import Button
 
 from simbench.errors import InputError, Interrupted, SimbenchError
+from simbench.files.profiles import load_profile
 from simbench.language import tr
 from simbench.procedures.ecg_recording import EcgOutcome
 from simbench.records.fields import now
@@ -43,6 +44,11 @@ class EcgPage(Page):
             "back": self._view is not self._start and not recording,
             "watch": self._live.job is None,
         }.get(action, super().can(action) and not recording)
+
+    @property
+    def needs_the_bench(self) -> bool:
+        """A board that serves only the ECG has no pressure sensor, and that is no fault here."""
+        return bool(self._start.form.values["source"] == "bench")
 
     def enter(self) -> None:
         self.put_cursor(self._view.cursor_place)
@@ -91,8 +97,13 @@ class EcgPage(Page):
         self._bring(self._start)
 
     def _begin(self, path: Path | None, seconds: float | None) -> None:
-        if self._live.begin(self._start.form.values["source"], path, seconds):
-            self._bring(self._live)
+        chosen = self._start.form.values
+        try:
+            profile = load_profile(chosen["profile"]) if chosen["profile"] else None
+            if self._live.begin(chosen["source"], path, seconds, profile):
+                self._bring(self._live)
+        except InputError as error:
+            self.app.complain(error)
 
     def _open(self, path: Path, warnings: list[str] | None = None) -> None:
         self._review.open(path, warnings or [])

@@ -6,6 +6,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, Vertical
 
+from simbench.files.profiles import profile_names
 from simbench.language import tr
 from simbench.procedures.ecg_recording import safety_notice
 from simbench.tui.widgets.form import Field, Form
@@ -42,10 +43,12 @@ class StartView(Vertical):
 
     def __init__(self) -> None:
         super().__init__()
+        profiles = [(name, tr("pulses of {name}", name=name)) for name in profile_names()]
         self.form = Form(
             [
                 Field("source", tr("Signal from"), choices=_SOURCES),
                 Field("seconds", tr("Record for"), choices=_LENGTHS),
+                Field("profile", tr("Pump meanwhile"), choices=[(None, tr("off")), *profiles]),
             ]
         )
         self.problem = Words(classes="optional")

@@ -22,6 +22,7 @@ from simbench.tui.widgets.page import Views
 from simbench.tui.widgets.result import RunResult
 from simbench.tui.wording import shown
 
+_BACKUPS = (".sqlite",)
 _OF_ONE_RUN = ("open", "history", "export", "save_as", "resume")
 
 
@@ -110,14 +111,14 @@ class RecordsPage(Views):
             back_up(store, path, overwrite=True)
             return saved_text([path])
 
-        self._with_file(tr("Back up all records"), (".sqlite",), "backup", work)
+        self._with_file(tr("Back up all records"), _BACKUPS, "backup", work)
 
     def action_restore(self) -> None:
         def work(store: Store, path: Path) -> str:
             restored = vars(restore(store, path))
             return tr("Runs restored: {added}. Already here: {already_here}.", **restored)
 
-        self._with_file(tr("Restore records from a backup"), (), "", work)
+        self._with_file(tr("Restore records from a backup"), _BACKUPS, "", work)
 
     def _with_file(
         self, heading: str, suffixes: tuple[str, ...], stem: str, work: Callable[[Store, Path], str]

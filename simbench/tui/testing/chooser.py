@@ -1,6 +1,7 @@
 """Before a run: choosing the device and the protocol."""
 
 import asyncio
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +13,9 @@ from textual.message import Message
 from textual.widgets import Input, OptionList
 
 from simbench.errors import InputError, SimbenchError
-from simbench.language import joined, tr
+from simbench.files.home import named_files
+from simbench.files.toml_files import read_toml
+from simbench.language import in_languages, joined, tr
 from simbench.records.header import Device
 from simbench.records.searching import Summary
 from simbench.tui.dialogs.files import FileDialog
@@ -81,6 +84,8 @@ class Chooser(Page):
 
     def on_mount(self) -> None:
         self._show_devices([])
+        rows = [(name, _protocol_row("", _title(path))) for name, path in _protocol_files().items()]
+        self._protocols.show(rows)
         self.reword()
 
     def enter(self) -> None:
@@ -97,7 +102,7 @@ class Chooser(Page):
         if action == "resume":
             return self._unfinished is not None
         if action in ("start", "judge", "details", "reference"):
-            return self._device is not None and (action == "details" or bool(self._plans))
+            return self._device is not None
         return False
 
     async def _look_up(self) -> None:
@@ -124,7 +129,12 @@ class Chooser(Page):
 
     def _show_protocols(self, plans: dict[str, "Plan | InputError"]) -> None:
         self._plans = plans
-        rows = [(name, _protocol_row(name, plan)) for name, plan in plans.items()]
+        rows = [
+            (name, [Styled(marked("failed", name), "$error")])
+            if isinstance(plan, InputError)
+            else (name, _protocol_row(f"{plan.minutes} min", plan.title))
+            for name, plan in plans.items()
+        ]
         self._protocols.show(rows, self._protocols.chosen)
         self.reword()
 
@@ -177,7 +187,6 @@ class Chooser(Page):
         if device:
             title = joined([title, device.label or _NO_NAME], ": ")
         self._device_pane.border_title = content(title)
-        self._protocols.border_subtitle = None if self._plans else content(tr("Starting…"))
         if isinstance(plan, InputError):
             self._about.show(Styled(marked("failed", plan.message), "$error"))
         elif plan:
@@ -220,23 +229,37 @@ class Chooser(Page):
         self.post_message(Resume(self._unfinished.id))
 
 
+def _protocol_files() -> dict[str, Path]:
+    """The usual ones first."""
+    files = named_files("protocols")
+    return {name: files[name] for name in (*_USUAL, *sorted(files)) if name in files}
+
+
+def _title(path: Path) -> str:
+    """Unchecked, so that the list need not wait for the libraries that a plan needs."""
+    with suppress(InputError):
+        match read_toml(path).get("title"):
+            case {"en": str(english), "id": str(indonesian)}:
+                return in_languages(english, id=indonesian)
+            case {"en": str(title)} | str(title):
+                return title
+    return path.stem
+
+
 def _plans() -> dict[str, "Plan | InputError"]:
-    """The usual protocols first. A broken one is listed too, with what is wrong with it."""
-    planning = load("simbench.procedures.plan")
-    names = planning.protocol_names()
+    """A broken one is listed too, with what is wrong with it."""
+    load_plan = load("simbench.procedures.plan").load_plan
     plans = {}
-    for name in dict.fromkeys([*(name for name in _USUAL if name in names), *names]):
+    for name in _protocol_files():
         try:
-            plans[name] = planning.load_plan(name)
+            plans[name] = load_plan(name)
         except InputError as error:
             plans[name] = error
     return plans
 
 
-def _protocol_row(name: str, plan: "Plan | InputError") -> list[object]:
-    if isinstance(plan, InputError):
-        return [Styled(marked("failed", name), "$error")]
-    return [Styled(f"{plan.minutes:3} min  ", "dim"), plan.title]
+def _protocol_row(duration: str, title: str) -> list[object]:
+    return [Styled(f"{duration:>7}  ", "dim"), title]
 
 
 def _unfinished_text(run: Summary) -> str:

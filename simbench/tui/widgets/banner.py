@@ -29,7 +29,8 @@ class FaultBanner(VerticalGroup):
         self.set_interval(0.1, self._look)
 
     def _look(self) -> None:
-        fault = self.app.station.fault
+        page = self.app.shell.page
+        fault = None if page and not page.needs_the_bench else self.app.station.fault
         if fault is self._fault:
             return
         self._fault, self.display = fault, fault is not None
@@ -37,7 +38,7 @@ class FaultBanner(VerticalGroup):
             cause = Styled(marked("failed", fault.cause), "bold")
             self.query_one(Words).show(cause, " ", fault.remedy)
             self.app.bell()
-        elif page := self.app.shell.page:
+        elif page and not self.app.station.fault:
             page.enter()
 
     async def on_button_pressed(self, event: Button.Pressed) -> None:

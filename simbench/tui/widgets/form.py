@@ -83,7 +83,7 @@ class Choice(Words, can_focus=True):
         self.post_message(self.Submitted(self))
 
     def on_click(self, event: Any) -> None:
-        self.action_step(-1 if event.x < 3 else 1)
+        self.action_step(-1 if event.x < len("◂ ") else 1)
 
 
 class Form(VerticalGroup):

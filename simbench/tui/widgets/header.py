@@ -66,7 +66,7 @@ def _bench(station: "Station") -> list[object]:
         monitor = tr("monitor: {name}", name=choice.monitor)
         return [Styled(" VIRTUAL ", _BADGE), " ", joined([monitor, *choice.faults, *speed], ", ")]
     if connection is None:
-        return [Styled(setup.port, "bold")]
+        return [Styled(tr("any USB port") if setup.port == "auto" else setup.port, "bold")]
     info = connection.bench.info
     port = info.port if len(info.port) <= 16 else f"…{info.port[-15:]}"
     return [Styled(port, "bold"), " · ", info.firmware]

@@ -35,8 +35,8 @@ class PulsesChart(Chart):
 
     def follow(self, feed: LiveFeed | None, profile: Profile | None) -> None:
         if feed:
-            curve = feed.pulses(_PULSES_S, profile.period_s if profile else 1.0)
             reach_mmhg = math.ceil(0.55 * profile.size_mmhg) if profile else 1
+            curve = feed.pulses(_PULSES_S, profile.period_s if profile else 1.0, 2 * reach_mmhg)
             series = Series(curve.x, curve.y, GREEN)
             self.draw(Drawing([series], (-_PULSES_S, 0), (-reach_mmhg, reach_mmhg)))
 

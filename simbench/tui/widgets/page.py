@@ -16,6 +16,10 @@ class Page(Vertical):
         """Whether this action makes sense just now."""
         return hasattr(self, f"action_{action}")
 
+    @property
+    def needs_the_bench(self) -> bool:
+        return True
+
     def enter(self) -> None:
         """The screen has come to the front."""
 
