@@ -7,13 +7,11 @@ from itertools import pairwise
 from statistics import median
 
 import numpy as np
-from numpy.typing import NDArray
 
+from simbench.arrays import Floats
 from simbench.bench.events import Beat, Samples
 from simbench.nibp.envelopes import START_ABOVE_SYSTOLIC_MMHG, Shape, envelope_share
 from simbench.nibp.profile import Profile
-
-Floats = NDArray[np.float64]
 
 _RATE_HZ = 50
 _KEPT_S = 40

@@ -4,8 +4,8 @@ from simbench.language import Text, joined, tr
 from simbench.procedures.progress_text import entry_value
 from simbench.records.entries import STATUS_WORDS, Measurement, Reading
 from simbench.records.record import Check, Statistic
-from simbench.reports.wording import Wording, check_name, quantity_name, series_name, verdict_word
-from simbench.tui.widgets.table import outcome_cell
+from simbench.reports.wording import PLAIN, check_name, quantity_name, series_name, verdict_word
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import Pressure, blood_pressure, shown
 
@@ -13,12 +13,11 @@ CHECK_HEADERS = (tr("Check"), tr("Result"), tr("Limit"), tr("Verdict"))
 MEAN_HEADERS = (tr("Profile"), "", "n", tr("Mean"), tr("SD"), tr("Error"))
 ENTRY_HEADERS = ("#", tr("Entry"), tr("Result"))
 
-_PLAIN = Wording("en", decimal_comma=False)
 _AS_TYPED = ("values", "conditions")
 
 
 def verdict_cell(verdict: str) -> Styled:
-    return outcome_cell(verdict, verdict_word(verdict))
+    return remark(verdict, verdict_word(verdict))
 
 
 def in_shown_unit(value: float | None, unit: str) -> float | None:
@@ -31,7 +30,7 @@ def unit_text(unit: str) -> str:
 
 def figure(value: float | None, unit: str, signed: bool = False) -> str:
     places = 2 if "kPa" in unit_text(unit) else 1
-    return _PLAIN.number(in_shown_unit(value, unit), places, signed)
+    return PLAIN.number(in_shown_unit(value, unit), places, signed)
 
 
 def _converted(check: Check) -> Check:
@@ -45,7 +44,7 @@ def _converted(check: Check) -> Check:
 
 
 def limit_text(check: Check) -> str:
-    return _PLAIN.limit(_converted(check))
+    return PLAIN.limit(_converted(check))
 
 
 def check_row(check: Check, step: str = "", brief: bool = False) -> list[object]:
@@ -55,9 +54,9 @@ def check_row(check: Check, step: str = "", brief: bool = False) -> list[object]
         name = joined([step, name], ": ")
     if check.note and not brief:
         name = joined([name, check.note], ". ")
-    result = None if check.value is None else f"{_PLAIN.result(check)} {check.unit}"
+    result = None if check.value is None else f"{PLAIN.result(check)} {check.unit}"
     waiting = brief and check.verdict == "incomplete"
-    return [name, result, _PLAIN.limit(check), "" if waiting else verdict_cell(check.verdict)]
+    return [name, result, PLAIN.limit(check), "" if waiting else verdict_cell(check.verdict)]
 
 
 def quantity_cell(statistic: Statistic) -> str:

@@ -90,6 +90,10 @@ class Station:
         if connection := self.connection:
             connection.bench.request_stop()
 
+    def forget_beats(self) -> None:
+        if feed := self.feed:
+            feed.forget_beats()
+
     def close(self, patience_s: float = 3.0) -> None:
         """Stop, give the job time to store what it has, and free the port."""
         self._closing = True

@@ -8,8 +8,8 @@ from numbers import Real
 
 from simbench.language import Text, in_languages, translate
 from simbench.tui.remedies import template_for_screen
+from simbench.units import MMHG_PER_KPA
 
-_MMHG_PER_KPA = 7.500617
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _IN_MMHG = re.compile(r"(?<![\d/.])(\d+(?:\.\d+)?) mmHg(?![/\w])")
 _FIELD = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
@@ -22,7 +22,7 @@ class Shown:
 
     @property
     def per_mmhg(self) -> float:
-        return 1 / _MMHG_PER_KPA if self.unit == "kPa" else 1.0
+        return 1 / MMHG_PER_KPA if self.unit == "kPa" else 1.0
 
 
 shown = Shown()
@@ -95,6 +95,6 @@ def blood_pressure(systolic_mmhg: float, diastolic_mmhg: float, pulse_bpm: float
 _MARKS = {"pass": "✓", "ok": "✓", "fail": "✗", "failed": "✗", "error": "!", "warning": "!"}
 
 
-def marked(outcome: str, word: str) -> Text:
+def marked(outcome: str, word: object) -> Text:
     """An outcome by sign and word, so that its colour is never needed."""
     return Text("{mark} {word}", {"mark": _MARKS.get(outcome, "…"), "word": word})

@@ -58,7 +58,7 @@ def test_live_findings_go_when_a_lead_comes_off(monkeypatch):
         await user.matches_at_both_sizes("ecg-live", hide=[r"\d+ ms"])
         recorder.add(np.full(RATE_HZ, 1023.0))
         await user.sees("! lead off", "QRS –")
-        assert "radycardia" not in user.screen
+        await user.until(lambda: "radycardia" not in user.screen)
         await user.press("f2")
         await user.sees("Press Enter to start.", "Ready. The pump is off.")
 

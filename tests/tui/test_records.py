@@ -23,7 +23,7 @@ def test_search_history_and_one_run(home, tmp_path):
         await user.press("escape", *"omron", "f9")
         await user.sees("Per year", "+2.0", "+1.0")  # 2 mmHg in two years
         await user.matches_at_both_sizes("records-history", blank=["Chart"])
-        assert user.screen.count("●") == 3
+        await user.until(lambda: user.screen.count("●") == 3)
         await user.press("tab", "down", "enter")
         await user.sees("Run 2 · Omron A1")
 

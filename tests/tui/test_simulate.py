@@ -18,6 +18,7 @@ async def cycle(user, number):
     """The reading and the bleed rate."""
     await user.sees(f"{number}. Set", "Press Enter to start.", "● delivered")
     line = rf"{number}\. Set \S+ · VIRTUAL monitor read (\S+)/(\S+) \w+, (\d+) bpm · bleed\s+(\S+)"
+    await user.until(lambda: re.search(line, user.screen))
     return [float(figure) for figure in re.search(line, user.screen).groups()]
 
 
@@ -40,7 +41,7 @@ def test_a_preset_and_a_typed_setting_are_read_by_the_virtual_monitor(home):
         user.app.show_in("en", "kPa")
         await user.type("18.7+12+60")
         assert (await cycle(user, 2))[:3] == pytest.approx([18.7, 12, 60], abs=0.4)
-        assert "1. Set 20.0/13.3" in user.screen
+        await user.sees("1. Set 20.0/13.3")
 
         await user.press("home", "ctrl+k")
         await user.type("zz")

@@ -113,6 +113,22 @@ def test_a_run_is_resumed_after_a_stop_and_after_a_breakdown():
     assert (judged[1].status, judged[1].reason) == ("retaken", "the hose was knocked")
 
 
+def test_an_undo_under_the_next_question_is_recounted_at_once():
+    async def job(user):
+        await user.starts("quick-check")
+        await read(user, 1, "127 79 80")
+        await user.sees("reading 2 of 3", ASKED, "1 of 3 done", "127.0")
+        await user.press("ctrl+z")
+        await user.sees("#1 no longer counts", "0 of 3 done", "reading 2 of 3", ASKED)
+        await user.until(lambda: "127.0" not in user.screen)
+        await user.type("120 80 80")
+        await user.sees("reading 1 of 3", "1 of 3 done")
+        await user.pilot.resize_terminal(60, 20)
+        await user.sees("The window is too small")
+
+    drive(job)
+
+
 def test_a_failure_typed_in_kpa_and_told_in_indonesian():
     save_settings(Settings(language="id", unit="kPa"))
 

@@ -8,7 +8,7 @@ from simbench.procedures.doctor import Check, examine_bench
 from simbench.tui.calibrate.view import JobView
 from simbench.tui.widgets.live_charts import PressureChart
 from simbench.tui.widgets.notes import remark
-from simbench.tui.widgets.table import Table, outcome_cell
+from simbench.tui.widgets.table import Table
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import WithUnit
 
@@ -56,7 +56,7 @@ class DoctorView(JobView):
         return [
             [
                 check.title,
-                outcome_cell(check.status, check.status_text),
+                remark(check.status, check.status_text),
                 WithUnit(joined([check.finding, check.remedy])),
             ]
             for check in self._checks

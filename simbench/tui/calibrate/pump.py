@@ -51,8 +51,8 @@ class PumpView(JobView):
             return learn_pump(connection, USUAL_CYCLES, count, follow), connection.rig_warnings
 
         def count(number: int) -> None:
-            if number == 1 and (feed := self.app.station.feed):
-                feed.forget_beats()
+            if number == 1:
+                self.app.station.forget_beats()
             self._number, self._inflated = number, False
 
         def follow(inflated: bool) -> None:

@@ -16,7 +16,7 @@ from simbench.records.store import Store
 from simbench.tui.dialogs.files import FileDialog
 from simbench.tui.exporting import saved_text
 from simbench.tui.records.device_history import DeviceHistory
-from simbench.tui.records.run_list import OpenRun, RunList
+from simbench.tui.records.run_list import RunChosen, RunList
 from simbench.tui.stored import in_store
 from simbench.tui.widgets.page import Views
 from simbench.tui.widgets.result import RunResult
@@ -60,7 +60,7 @@ class RecordsPage(Views):
         else:
             super().enter()
 
-    def on_open_run(self, order: OpenRun) -> None:
+    def on_run_chosen(self, order: RunChosen) -> None:
         self._open(order.run_id)
 
     def _open(self, run_id: int, then: str = "") -> None:

@@ -15,9 +15,10 @@ from simbench.reports.wording import verdict_word
 from simbench.tui.run_rows import verdict_cell
 from simbench.tui.stored import in_store
 from simbench.tui.widgets.form import Choice
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.page import Page
 from simbench.tui.widgets.search import SearchBox
-from simbench.tui.widgets.table import Table, outcome_cell
+from simbench.tui.widgets.table import Table
 from simbench.tui.widgets.words import Words
 from simbench.tui.wording import marked
 
@@ -26,7 +27,7 @@ _UNFINISHED = "unfinished"
 
 
 @dataclass
-class OpenRun(Message):
+class RunChosen(Message):
     run_id: int
 
 
@@ -49,7 +50,7 @@ class RunTable(Table):
 
     def on_data_table_row_selected(self) -> None:
         if run := self.chosen:
-            self.post_message(OpenRun(run.id))
+            self.post_message(RunChosen(run.id))
 
 
 class RunList(Page):
@@ -98,15 +99,13 @@ class RunList(Page):
 
     def on_input_submitted(self) -> None:
         if run := self.chosen:
-            self.post_message(OpenRun(run.id))
+            self.post_message(RunChosen(run.id))
 
 
 def _row(run: Summary) -> list[object]:
     marks = ["VIRTUAL"] * (run.bench == "virtual")
     device = joined([*marks, run.device.label]) if marks or run.device.label else None
-    verdict = (
-        verdict_cell(run.verdict) if run.finished else outcome_cell("incomplete", tr("unfinished"))
-    )
+    verdict = verdict_cell(run.verdict) if run.finished else remark("incomplete", tr("unfinished"))
     protocol = run.protocol if len(run.protocol) <= 19 else f"{run.protocol[:18]}…"
     return [run.id, f"{run.started_at:%Y-%m-%d}", device, protocol, verdict]
 

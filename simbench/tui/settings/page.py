@@ -13,9 +13,10 @@ from simbench.language import tr
 from simbench.tui.dialogs.files import FileDialog
 from simbench.tui.exporting import export_folder
 from simbench.tui.widgets.form import Choice, Field, Form
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.page import Page
-from simbench.tui.widgets.words import Styled, Words
-from simbench.tui.wording import marked, shown
+from simbench.tui.widgets.words import Words
+from simbench.tui.wording import shown
 
 _BENCHES = [("", tr("none: the virtual bench")), ("auto", tr("auto: find the board"))]
 _ANALOG = [(pin, f"A{pin}") for pin in range(8)]
@@ -119,7 +120,7 @@ class SettingsPage(Page):
 
     def action_save(self) -> None:
         if problem := self._save():
-            self._status.show(Styled(marked("failed", problem.message), "$error"))
+            self._status.show(remark("failed", problem.message))
 
     def action_logo(self) -> None:
         pictures = (".png", ".jpg", ".jpeg", ".svg")
@@ -144,7 +145,7 @@ class SettingsPage(Page):
             app.use_port(new.port)
         elif rewired and app.station.setup:
             app.station.use(app.station.setup)
-        self._status.show(Styled(marked("ok", tr("The settings are saved.")), "$success"))
+        self._status.show(remark("ok", tr("The settings are saved.")))
         return None
 
 

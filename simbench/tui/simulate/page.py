@@ -187,7 +187,7 @@ class SimulatePage(Page):
         job = Job(title, work, finished, failed)
         if started := self.app.start_job(job):
             self._job, self._inflated = job, False
-            self._forget_beats()
+            self.app.station.forget_beats()
             self._status.show(tr("Getting ready…"))
             self.add_class("-running")
             self.enter()
@@ -202,12 +202,8 @@ class SimulatePage(Page):
     def _follow(self, inflated: bool) -> None:
         """On the bench's thread. An inflation's pulses stay in view until the next begins."""
         if inflated and not self._inflated:
-            self._forget_beats()
+            self.app.station.forget_beats()
         self._inflated = inflated
-
-    def _forget_beats(self) -> None:
-        if feed := self.app.station.feed:
-            feed.forget_beats()
 
     def _note_warnings(self, warnings: list[str]) -> None:
         self._bench_warnings = warnings

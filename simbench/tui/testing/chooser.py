@@ -28,6 +28,7 @@ from simbench.tui.testing.details import (
     last_visit,
     without_device,
 )
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.page import Page
 from simbench.tui.widgets.result import Resume
 from simbench.tui.widgets.search import SearchBox
@@ -130,7 +131,7 @@ class Chooser(Page):
     def _show_protocols(self, plans: dict[str, "Plan | InputError"]) -> None:
         self._plans = plans
         rows = [
-            (name, [Styled(marked("failed", name), "$error")])
+            (name, [remark("failed", name)])
             if isinstance(plan, InputError)
             else (name, _protocol_row(f"{plan.minutes} min", plan.title))
             for name, plan in plans.items()
@@ -188,7 +189,7 @@ class Chooser(Page):
             title = joined([title, device.label or _NO_NAME], ": ")
         self._device_pane.border_title = content(title)
         if isinstance(plan, InputError):
-            self._about.show(Styled(marked("failed", plan.message), "$error"))
+            self._about.show(remark("failed", plan.message))
         elif plan:
             steps = joined([step.heading for step in plan.steps.values()], " · ")
             more = Styled(steps if len(plan.steps) > 1 else "", "$secondary")

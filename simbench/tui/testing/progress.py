@@ -18,9 +18,9 @@ from simbench.tui.run_rows import (
     statistic_cells,
     verdict_cell,
 )
-from simbench.tui.widgets.table import Sheet, outcome_cell
+from simbench.tui.widgets.notes import remark
+from simbench.tui.widgets.table import Sheet
 from simbench.tui.widgets.words import Styled, Words
-from simbench.tui.wording import marked
 
 _BAR_COLUMNS = 24
 _MOST_ROWS = 3
@@ -58,7 +58,7 @@ class ProgressLines(VerticalGroup):
             count,
             left if progress.task else "",
             "  ",
-            Styled(marked("fail", tr("{count} failed", count=failed)) if failed else "", "$error"),
+            remark("fail", tr("{count} failed", count=failed)) if failed else "",
         )
 
 
@@ -110,5 +110,5 @@ def _standing(checks: list[Check]) -> object:
     if checks and all(one.verdict != "incomplete" for one in checks):
         return verdict_cell("pass" if all(one.verdict == "pass" for one in checks) else "fail")
     if any(one.value is not None and not within(one.value, one.lower, one.upper) for one in checks):
-        return outcome_cell("warning", tr("outside"))
+        return remark("warning", tr("outside"))
     return ""

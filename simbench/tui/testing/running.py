@@ -107,7 +107,7 @@ class Running(Page):
                 self._prompt, app.call_later, connection, answers_itself=itself
             )
             operator.on_progress, operator.on_entry = self._show, self._stored
-            operator.on_start = self._forget_beats
+            operator.on_start = self.app.station.forget_beats
             with Store() as store:
                 return go(store, connection, operator)
 
@@ -141,10 +141,6 @@ class Running(Page):
         self._entries[entry.number] = entry
         self._prompt.confirm(stored_text(entry), sound=entry.status == "valid")
         self._list_entries()
-
-    def _forget_beats(self) -> None:
-        if feed := self.app.station.feed:
-            feed.forget_beats()
 
     def _list_entries(self) -> None:
         latest = list(self._entries.values())[::-1][:_LATEST_ENTRIES]

@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from simbench.arrays import Floats, Indices
 
 _BLANK_BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -73,7 +72,7 @@ class Canvas:
             yield text[start:stop], str(colours[start])
 
 
-def _index(share: Floats, count: int) -> NDArray[np.intp]:
+def _index(share: Floats, count: int) -> Indices:
     return np.clip(share * count + 1e-6, 0, count - 1).astype(np.intp)
 
 

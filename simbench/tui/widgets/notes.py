@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rich.cells import cell_len
 
 from simbench.language import Text
-from simbench.tui.theme import OUTCOME_COLOURS
+from simbench.tui.theme import GREY, OUTCOME_COLOURS
 from simbench.tui.widgets.words import Styled
 from simbench.tui.wording import marked, say
 
@@ -33,7 +33,7 @@ def figure_lines(figures: Sequence[tuple[str, object]]) -> list[object]:
 
 def remark(outcome: str, text: object) -> Styled:
     """With the outcome's sign as well as its colour."""
-    return Styled(marked(outcome, Text("{text}", {"text": text})), OUTCOME_COLOURS[outcome])
+    return Styled(marked(outcome, text), OUTCOME_COLOURS.get(outcome, GREY))
 
 
 def cautions(texts: Iterable[object], outcome: str = "warning") -> list[object]:

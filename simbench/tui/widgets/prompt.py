@@ -16,8 +16,9 @@ from simbench.procedures.typed_operator import TypedOperator, hint
 from simbench.procedures.virtual_operator import VirtualOperator
 from simbench.records.entries import Measurement, Reading
 from simbench.tui.widgets.form import TextBox
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.words import Styled, Words, content
-from simbench.tui.wording import Pressure, WithUnit, blood_pressure, marked, shown
+from simbench.tui.wording import Pressure, WithUnit, blood_pressure, shown
 
 if TYPE_CHECKING:
     from simbench.tui.app import SimbenchApp
@@ -74,12 +75,11 @@ class Prompt(VerticalGroup):
 
     def warn(self, text: str) -> None:
         """It joins what was said since the last Enter."""
-        warning = Styled(WithUnit(marked("warning", text)), "$warning")
+        warning = remark("warning", WithUnit(text))
         self._show_remarks(*(one for one in self._remarks if one != warning), warning)
 
     def confirm(self, text: str, sound: bool = True) -> None:
-        mark, colour = ("ok", "$success") if sound else ("warning", "$warning")
-        self._show_remarks(Styled(marked(mark, text), colour))
+        self._show_remarks(remark("ok" if sound else "warning", text))
 
     def _show_remarks(self, *remarks: Styled) -> None:
         self._remarks = list(remarks[-_MOST_REMARKS:])
@@ -146,6 +146,9 @@ class ScreenOperator(TypedOperator):
 
     def show(self, progress: Progress) -> None:
         super().show(progress)
+        self._post(self.on_progress, progress)
+
+    def recount(self, progress: Progress) -> None:
         self._post(self.on_progress, progress)
 
     def tell(self, instruction: Instruction) -> None:

@@ -23,6 +23,7 @@ from simbench.tui.run_rows import (
     entry_row,
     mean_row,
 )
+from simbench.tui.widgets.notes import remark
 from simbench.tui.widgets.page import Page
 from simbench.tui.widgets.table import Sheet
 from simbench.tui.widgets.words import Styled, Words
@@ -106,7 +107,7 @@ class RunResult(Page):
         try:
             self._write(new_files(self._report_name(), *_REPORTS))
         except SimbenchError as error:
-            self._saved.show(Styled(marked("failed", error.message), "$error"))
+            self._saved.show(remark("failed", error.message))
 
     def action_save_as(self) -> None:
         name = file_stem(self._report_name()) + _REPORTS[0]
@@ -137,7 +138,7 @@ class RunResult(Page):
             ended(marked("ok", joined([saved_text(paths), *warnings, *folder], "\n")))
 
         def failed(error: SimbenchError) -> None:
-            ended(Styled(marked("failed", error.message), "$error"))
+            ended(remark("failed", error.message))
 
         if not self._writing and self.app.may_work_hard():
             self._writing = True

@@ -8,16 +8,12 @@ from rich.table import Table as RichTable
 from rich.text import Text
 from textual.widgets import DataTable, Static
 
-from simbench.tui.theme import BLUE, GREY, OUTCOME_COLOURS
+from simbench.tui.theme import BLUE
 from simbench.tui.widgets.words import Styled
-from simbench.tui.wording import marked, say
+from simbench.tui.wording import say
 
 Rows = Callable[[], Iterable[Sequence[object]]]
 _NARROWEST = 10
-
-
-def outcome_cell(outcome: str, word: str) -> Styled:
-    return Styled(marked(outcome, word), OUTCOME_COLOURS.get(outcome, GREY))
 
 
 class Table(DataTable[Text]):
