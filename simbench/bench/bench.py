@@ -17,7 +17,8 @@ from simbench.units import VOLTS_PER_COUNT
 
 _ZERO_S = 0.4
 _ZERO_STEADY_MMHG = 0.3
-_EXHAUST_TAIL_S = 2.5
+_ZERO_RUSHING_MMHG = 10 * _ZERO_STEADY_MMHG
+_LONGEST_TAIL_S = 20.0
 _DATASHEET_ZERO_MMHG = 22.0  # the MPX5100 may be off by 2.5% of its span
 _CALIBRATED_ZERO_MMHG = 8.0
 _STEADY_PATIENCE_S = 6.0
@@ -63,15 +64,19 @@ class Bench:
     def zero(self) -> None:
         """Take the empty cuff as 0 mmHg, first waiting for it if a monitor is at work."""
         allowed_mmhg = _DATASHEET_ZERO_MMHG if self.sensor.datasheet else _CALIBRATED_ZERO_MMHG
-        began_s = moved_s = self.time_s
+        began_s = rushed_s = emptied_s = self.time_s
         before_mmhg = self.mean_mmhg(_ZERO_S / 2) + self.zero_offset_mmhg
         while True:
             now_mmhg = self.mean_mmhg(_ZERO_S / 2) + self.zero_offset_mmhg
+            if abs(now_mmhg - before_mmhg) > _ZERO_RUSHING_MMHG:
+                rushed_s = self.time_s
             if abs(now_mmhg - before_mmhg) > _ZERO_STEADY_MMHG:
-                moved_s = self.time_s
-            elif abs(now_mmhg) <= allowed_mmhg and self._emptied(began_s, moved_s):
+                # An exhaust looks steady too soon, and the slower it slows, the longer its tail.
+                tail_s = _ZERO_S + 1.5 * (self.time_s - rushed_s)
+                emptied_s = self.time_s + min(tail_s, _LONGEST_TAIL_S)
+            elif abs(now_mmhg) <= allowed_mmhg and self.time_s >= emptied_s:
                 break
-            if self.time_s > min(moved_s + _STEADY_PATIENCE_S, began_s + _MOVING_PATIENCE_S):
+            if self.time_s > min(emptied_s + _STEADY_PATIENCE_S, began_s + _MOVING_PATIENCE_S):
                 raise HardwareError(
                     Fault.SENSOR_ZERO,
                     tr("Cannot zero the sensor: it reads {pressure:.0f} mmHg.", pressure=now_mmhg),
@@ -144,10 +149,6 @@ class Bench:
 
     def close(self) -> None:
         self._guard.close()
-
-    def _emptied(self, began_s: float, moved_s: float) -> bool:
-        """After any movement wait a little: the tail of an exhaust looks steady too soon."""
-        return moved_s == began_s or self.time_s > moved_s + _EXHAUST_TAIL_S
 
     def _take(self, block: SampleBlock) -> Samples:
         guard = self._guard

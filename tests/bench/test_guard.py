@@ -137,3 +137,14 @@ def test_a_cuff_that_stays_up_cannot_be_zeroed():
         connection.rig.monitor.enter_manometer_mode()
         connection.rig.reference_mmhg = 60
         connection.bench.zero()
+
+
+@pytest.mark.parametrize(("exhaust_s", "patience_s"), [(1, 3.5), (15, 40)])
+def test_zeroing_waits_for_an_exhaust_as_long_as_it_needs(exhaust_s, patience_s):
+    with virtual(faults=(f"slow-exhaust={exhaust_s}",)) as connection:
+        bench, rig = connection.bench, connection.rig
+        at_rest_mmhg, began_s = bench.zero_offset_mmhg, bench.time_s
+        rig.reference_mmhg = 50
+        bench.zero()
+        assert bench.time_s - began_s < patience_s
+        assert bench.zero_offset_mmhg == pytest.approx(at_rest_mmhg, abs=0.3)
