@@ -86,7 +86,7 @@ class LiveView(Vertical):
             ended,
             bench=lambda usual: replace(usual, ecg=True),
             zeroed=profile is not None,
-            gives_way=not (path or profile),
+            gives_way=path is None,
             own_port=own_port,
         )
         if started := self.app.start_job(job):
