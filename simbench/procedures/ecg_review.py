@@ -89,11 +89,11 @@ def with_waves(ecg: EcgAnalysis, progress: Callable[[float], None]) -> EcgAnalys
 def export_review(
     analysis: HrvAnalysis,
     new_files: Callable[..., list[Path]],
-    language: str,
+    saving: Saving,
     strip_start_s: float | None,
 ) -> tuple[list[Path], list[str]]:
     """Every file that the analysis can fill, and warnings. `new_files` names them by ending."""
-    ecg, saving = analysis.ecg, Saving(language)
+    ecg = analysis.ecg
     sheet, figures, rr, strip, beats = paths = new_files(
         "-hrv.pdf", "-hrv.csv", "-rr.txt", "-strip.pdf", "-beats.csv"
     )

@@ -78,7 +78,12 @@ class EcgExports:
             )
         if self.waves and evaluation:
             write_beats_csv(
-                self.waves, evaluation, virtual=virtual, language=language, overwrite=overwrite
+                self.waves,
+                evaluation,
+                virtual=virtual,
+                language=language,
+                dialect=saving.dialect,
+                overwrite=overwrite,
             )
         if self.beats:
             detection = analysis.detection

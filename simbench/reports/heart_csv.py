@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from simbench.ecg.hrv import HrvResult, Intervals
 from simbench.ecg.hrv.figures import NAMES
 from simbench.ecg.hrv.spectrum import Spectrogram, Spectrum
-from simbench.files.csv_out import dialect_for, write_csv
+from simbench.files.csv_out import Dialect, dialect_for, write_csv
 from simbench.files.saving import writing
 from simbench.language import joined, tr
 
@@ -28,14 +28,15 @@ def notice(virtual: bool, disclaimer: str = NOT_A_DIAGNOSIS) -> str:
 @dataclass(frozen=True)
 class Saving:
     language: str = "en"
-    """Indonesian also means semicolons and decimal commas."""
     overwrite: bool = False
+    dialect: Dialect | None = None
+    """By default the language's: Indonesian means semicolons and decimal commas."""
 
     def write(self, path: Path, rows: Rows, virtual: bool) -> None:
         write_csv(
             path,
             _with_note(rows, notice(virtual)),
-            dialect=dialect_for(self.language),
+            dialect=self.dialect or dialect_for(self.language),
             language=self.language,
             overwrite=self.overwrite,
         )

@@ -76,6 +76,7 @@ def test_a_recording_is_saved_analysed_and_exported(home):
         await user.press("f9")
         await user.sees("Tachogram", "Spectrum", "Poincaré")
         assert figure(user, "Mean heart rate") == pytest.approx(72, abs=1)
+        user.app.remember(decimal_comma=True)
         await user.press("f8")
         await user.until(lambda: any(home.rglob("*-beats.csv")))
         await user.sees("F8 Export")
@@ -85,6 +86,8 @@ def test_a_recording_is_saved_analysed_and_exported(home):
     assert read_ecg(recording).duration_s == 60
     endings = {path.name.removeprefix(recording.stem) for path in exports if path.stat().st_size}
     assert endings == {"-hrv.pdf", "-hrv.csv", "-rr.txt", "-strip.pdf", "-beats.csv"}
+    for table in (path for path in exports if path.suffix == ".csv"):
+        assert re.search(r";\d+,\d+;", table.read_text(encoding="utf-8"))
 
 
 def test_the_pump_pulses_while_the_ecg_is_recorded(monkeypatch):

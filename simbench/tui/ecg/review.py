@@ -18,7 +18,7 @@ from simbench.language import joined, tr
 from simbench.procedures.ecg_analysis import EcgAnalysis
 from simbench.procedures.ecg_review import STRIP_S, export_review, with_waves
 from simbench.procedures.hrv_analysis import HrvAnalysis, analyse_hrv_file
-from simbench.reports.heart_csv import NOT_A_DIAGNOSIS, notice
+from simbench.reports.heart_csv import NOT_A_DIAGNOSIS, Saving, notice
 from simbench.tui.ecg.hrv import HrvView
 from simbench.tui.ecg.options import Options, option_cautions, options_dialog
 from simbench.tui.ecg.strip import StripView
@@ -92,7 +92,9 @@ class ReviewView(Vertical, can_focus=True):
         if analysis := self.analysis:
             self._message.show(tr("Exporting…"))
             names = partial(new_files, self._path.stem)
-            work = partial(export_review, analysis, names, shown.language, self._start_s)
+            comma = self.app.settings.decimal_comma
+            saving = Saving(shown.language, dialect="semicolon" if comma else "comma")
+            work = partial(export_review, analysis, names, saving, self._start_s)
             self._work(work, saved, self._refuse)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
