@@ -81,7 +81,8 @@ def find_encoding(path: Path, chosen: str | None = None) -> str:
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if start[high::2].count(0) > 0.4 * len(start) and 0 not in start[low::2]:
             return encoding
-    if len(start.translate(None, _CONTROL_BYTES)) < 0.98 * len(start):
+    is_pdf = start.startswith(b"%PDF-")  # its first pages look like text
+    if is_pdf or len(start.translate(None, _CONTROL_BYTES)) < 0.98 * len(start):
         raise InputError(
             tr("{path} is not a text file.", path=path), tr("Check that it is the right file.")
         )

@@ -49,7 +49,11 @@ def _typed_profile(typed: re.Match[str]) -> Profile:
     """A shipped preset lends its measured peak and its neonatal limit to the same setting."""
     figures = [float(figure.replace(",", ".")) for figure in typed.groups("80")]
     keys = ("systolic_mmhg", "diastolic_mmhg", "pulse_bpm")
-    profile = validated(dict(zip(keys, figures, strict=True)), Profile, typed[0].strip())
+    try:
+        profile = validated(dict(zip(keys, figures, strict=True)), Profile, typed[0].strip())
+    except InputError as error:
+        remedy = tr("Give systolic, diastolic and pulse in that order, such as 120/80@80.")
+        raise InputError(error.cause, remedy) from error
     stem = re.sub("[/@]", "-", profile.setting.removesuffix("@80"))
     for patient in ("adult", "neonatal"):
         path = shipped_folder("profiles") / f"{patient}-{stem}.toml"

@@ -59,3 +59,10 @@ def test_a_broken_profile_does_not_hide_the_others(cli, home):
     listed = json.loads(result.stdout)["profiles"]
     assert {"name": "neonatal-70-40-140", "setting": "70/40@140"} in listed
     assert "mine.toml" in result.stderr
+
+
+def test_a_setting_the_wrong_way_round_gets_its_remedy(cli):
+    result = cli("simulate", "80/120")
+    assert result.exit_code == 2
+    assert "above diastolic" in result.stderr
+    assert "in that order" in result.stderr

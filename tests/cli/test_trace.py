@@ -75,3 +75,8 @@ def test_a_stopped_recording_is_kept(tmp_path):
 @pytest.mark.parametrize("option", ["--simulate", "--setting", "--port"])
 def test_an_option_without_its_partner_is_refused(cli, recording, option):
     assert "works only with" in cli("trace", recording, option, "120/80").stderr
+
+
+def test_a_pdf_is_not_taken_for_a_table(cli, tmp_path):
+    (tmp_path / "report.pdf").write_bytes(b"%PDF-1.7\n1 0 obj\n" + b"1 2 R " * 2000)
+    assert "not a text file" in cli("trace", tmp_path / "report.pdf").stderr
