@@ -90,8 +90,13 @@ def analyse_ecg_file(
     hints = hints or FileHints()
     recording = read_ecg(path, hints.rate_hz, hints.signal, hints.encoding)
     analysis = analyse_recording(Path(path), recording, options or EcgOptions())
-    if rules is None:
-        return analysis
+    return analysis if rules is None else with_waves(analysis, rules, progress)
+
+
+def with_waves(
+    analysis: EcgAnalysis, rules: Sequence[Rule], progress: Callable[[float], None] | None = None
+) -> EcgAnalysis:
+    recording = analysis.recording
     evaluation = evaluate(
         recording.samples,
         recording.rate_hz,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +10,7 @@ from simbench.ecg.detection import detect
 from simbench.ecg.waves.evaluation import Evaluation, evaluate
 from simbench.ecg.waves.rules import Rule
 from simbench.errors import HardwareError, Interrupted
-from simbench.files.ecg_rules import load_rules
 from simbench.procedures.connecting import Connection
-from simbench.procedures.ecg_analysis import EcgAnalysis
 from simbench.procedures.ecg_recorder import SHOWN_S, VIRTUAL, EcgRecorder
 from simbench.procedures.ecg_recording import BLOCK_S, EcgOutcome, EcgRequest, Progress
 from simbench.procedures.heart_exports import EcgExports, HrvExports
@@ -71,19 +68,6 @@ def evaluate_latest(recorder: EcgRecorder, rules: Sequence[Rule]) -> Evaluation 
     if recorder.status.duration_s < SHOWN_S:
         return None
     return evaluate(counts, rate_hz, detect(counts, rate_hz).beats_s, rules)
-
-
-def with_waves(ecg: EcgAnalysis, progress: Callable[[float], None]) -> EcgAnalysis:
-    recording = ecg.recording
-    evaluation = evaluate(
-        recording.samples,
-        recording.rate_hz,
-        ecg.detection.beats_s,
-        load_rules(),
-        unit=recording.unit,
-        progress=progress,
-    )
-    return replace(ecg, evaluation=evaluation)
 
 
 def export_review(

@@ -14,9 +14,10 @@ from textual.widget import Widget
 
 from simbench.ecg.waves.evaluation import DISCLAIMER
 from simbench.errors import Interrupted, SimbenchError
+from simbench.files.ecg_rules import load_rules
 from simbench.language import joined, tr
-from simbench.procedures.ecg_analysis import EcgAnalysis
-from simbench.procedures.ecg_review import STRIP_S, export_review, with_waves
+from simbench.procedures.ecg_analysis import EcgAnalysis, with_waves
+from simbench.procedures.ecg_review import STRIP_S, export_review
 from simbench.procedures.hrv_analysis import HrvAnalysis, analyse_hrv_file
 from simbench.reports.heart_csv import NOT_A_DIAGNOSIS, Saving, notice
 from simbench.tui.ecg.hrv import HrvView
@@ -170,7 +171,7 @@ class ReviewView(Vertical, can_focus=True):
             self._strip.show_lines(*option_cautions([error.message, *ecg.warnings]))
 
         turn = self._turn
-        self._work(lambda: with_waves(ecg, progress), found, failed)
+        self._work(lambda: with_waves(ecg, load_rules(), progress), found, failed)
         show_share(0)
 
 
