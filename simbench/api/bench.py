@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from simbench.api.operator import ReadMonitor, ScriptOperator, StartMonitor
-from simbench.api.results import Answers, Result, prepare_run, require_one_of
+from simbench.api.results import Answers, Result, prepare_script_run, require_one_of
 from simbench.errors import InputError, Interrupted
 from simbench.files.profiles import load_profile
 from simbench.language import tr
@@ -88,7 +88,7 @@ class Bench:
     ) -> Result:
         """Run and store a protocol. One that is cut short raises, and can be resumed."""
         require_one_of(shape or SHAPES[0], SHAPES)
-        plan, about, given = prepare_run(protocol, answers, details)
+        plan, about, given = prepare_script_run(protocol, answers, details)
         with Store() as store:
             ending = start_run(
                 store, plan, self._connection, self._operator, about, shape=shape, answers=given

@@ -12,14 +12,15 @@ from simbench.language import LANGUAGES, tr
 from simbench.procedures.answers import parse_answers
 from simbench.procedures.headers import Details
 from simbench.procedures.open_run import GivenAnswers
-from simbench.procedures.plan import Plan, load_plan
+from simbench.procedures.plan import Plan
+from simbench.procedures.preparing import prepare_run
 from simbench.procedures.readings_from_file import judge_file
-from simbench.records.header import Device, Party
 from simbench.records.record import Record
 from simbench.records.store import Store
 from simbench.reports.export import write_report
 
 Answers = Mapping[str, float | bool | str]
+_DETAILS = ("device", "make", "model", "serial", "customer", "location", "technician")
 
 # Spelt out, so that a change to the record cannot change what scripts get.
 _READING_COLUMNS = (
@@ -106,26 +107,19 @@ def judge_readings(
     **details: str,
 ) -> Result:
     """Store and judge a file of readings that were taken earlier, with no bench."""
-    plan, about, given = prepare_run(protocol, answers, details)
+    plan, about, given = prepare_script_run(protocol, answers, details)
     rows = read_readings(Path(readings), profile)
     with Store() as store:
         return Result(judge_file(store, plan, rows, about, answers=given))
 
 
-def prepare_run(
+def prepare_script_run(
     protocol: str | Path, answers: Answers | None, details: Mapping[str, str]
 ) -> tuple[Plan, Details, GivenAnswers]:
-    typed = dict.fromkeys(
-        ("device", "make", "model", "serial", "customer", "location", "technician"), ""
-    )
-    for name, text in details.items():
-        require_one_of(name, tuple(typed))
-        typed[name] = str(text).strip()
-    device = Device(
-        name=typed["device"], **{key: typed[key] for key in ("make", "model", "serial")}
-    )
-    plan = load_plan(protocol, device)
-    about = Details(device, Party(name=typed["customer"]), typed["location"], typed["technician"])
+    for name in details:
+        require_one_of(name, _DETAILS)
+    typed = {("name" if key == "device" else key): str(text) for key, text in details.items()}
+    plan, about = prepare_run(protocol, typed)
     texts = (
         f"{key}={int(value) if isinstance(value, bool) else value}"
         for key, value in (answers or {}).items()

@@ -104,31 +104,16 @@ def _check_usage(options: dict[str, Any], choice: "BenchChoice") -> None:
             tr("Add --readings. On a bench, the protocol chooses the profiles."),
         )
     inputs = [path for name in ("readings", "reference") if (path := options[name])]
-    if len({path.resolve() for path in inputs}) < len(inputs):
-        raise InputError(
-            tr("The readings cannot be their own reference."), tr("Name another file.")
-        )
     if options["out"] and options["out"].resolve() in [path.resolve() for path in inputs]:
         raise InputError(tr("The report would replace the readings."), tr("Name another file."))
 
 
 def _prepare(options: dict[str, Any]) -> tuple["Plan", "Details"]:
-    from simbench.procedures.headers import Details
-    from simbench.procedures.plan import load_plan
-    from simbench.procedures.readings_from_file import read_reference
-    from simbench.records.header import Device, Party
+    from simbench.procedures.preparing import prepare_run
 
-    def text(name: str) -> str:
-        return (options[name] or "").encode(errors="replace").decode().strip()
-
-    device = Device(name=text("device"), **{key: text(key) for key in ("make", "model", "serial")})
-    plan = load_plan(options["protocol"], device)
-    path = options["reference"]
-    references, warnings = read_reference(plan, path, options["encoding"]) if path else ((), ())
-    customer = Party(name=text("customer"), address=text("customer_address"))
-    return plan, Details(
-        device, customer, text("location"), text("technician"), references, warnings
-    )
+    typed = {**options, "name": options["device"], "address": options["customer_address"]}
+    files = {name: options[name] for name in ("readings", "reference", "encoding")}
+    return prepare_run(options["protocol"], typed, **files)
 
 
 def _start(

@@ -49,7 +49,6 @@ class Order(Message):
     """A run to be made: on the bench, or with `readings` from that file."""
 
     protocol: str
-    device: Device
     details: Typed
     reference: Path | None
     readings: Path | None
@@ -212,7 +211,7 @@ class Chooser(Page):
     def action_start(self, readings: Path | None = None) -> None:
         assert self._device
         protocol = self._protocols.chosen
-        self.post_message(Order(protocol, self._device, self._details, self._reference, readings))
+        self.post_message(Order(protocol, self._details, self._reference, readings))
 
     def action_judge(self) -> None:
         dialog = FileDialog(tr("Judge readings from a file"), _TABLES)

@@ -13,12 +13,13 @@ from simbench.nibp.envelopes import Shape
 from simbench.procedures.connecting import Connection
 from simbench.procedures.headers import Details, check_resumable
 from simbench.procedures.operator import Command, Operator, Progress
-from simbench.procedures.plan import Plan, load_plan, stored_plan
-from simbench.procedures.readings_from_file import judge_file, read_reference
+from simbench.procedures.plan import Plan, stored_plan
+from simbench.procedures.preparing import prepare_run
+from simbench.procedures.readings_from_file import judge_file
 from simbench.procedures.runner import Ending
 from simbench.procedures.start_and_resume import choice_to_resume, resume_run, start_run
 from simbench.records.entries import Measurement, Reading
-from simbench.records.header import Device, Party
+from simbench.records.header import Device
 from simbench.records.record import Record
 from simbench.records.store import Store
 from simbench.tui.dialogs.base import Confirm
@@ -67,13 +68,10 @@ class Running(Page):
             def go(store: Store, connection: Connection, operator: Operator) -> Ending:
                 return start_run(store, plan, connection, operator, details, shape=shape)
 
-            self._launch(plan, order.device, shape, self._job(plan, go))
+            self._launch(plan, details.device, shape, self._job(plan, go))
 
         def judged(store: Store) -> Record:
             assert order.readings
-            if order.reference and order.reference.resolve() == order.readings.resolve():
-                own = tr("The readings cannot be their own reference.")
-                raise InputError(own, tr("Name another file."))
             plan, details = _prepared(order)
             only_profile = next(iter(plan.profiles)) if len(plan.profiles) == 1 else None
             return judge_file(store, plan, read_readings(order.readings, only_profile), details)
@@ -191,8 +189,6 @@ class Running(Page):
 
 
 def _prepared(order: Order) -> tuple[Plan, Details]:
-    plan, typed = load_plan(order.protocol, order.device), order.details
-    references, warnings = read_reference(plan, order.reference) if order.reference else ((), ())
-    customer = Party(name=typed.get("customer", ""), address=typed.get("address", ""))
-    place, technician = typed.get("location", ""), typed.get("technician", "")
-    return plan, Details(order.device, customer, place, technician, references, warnings)
+    return prepare_run(
+        order.protocol, order.details, readings=order.readings, reference=order.reference
+    )
